@@ -1,0 +1,1 @@
+//! What HeyVL programs mean.

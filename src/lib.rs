@@ -1,0 +1,1 @@
+//! Verifies probabilistic programs written in HeyVL.
