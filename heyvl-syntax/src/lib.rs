@@ -1,9 +1,30 @@
 //! HeyVL text and its syntax tree.
+//!
+//! [`parse`] turns a [`Source`] into an [`ast::File`], in time linear in its length. A tree can also
+//! be built without text, and its `Display` form is HeyVL with the same meaning.
+//!
+//! ```
+//! use heyvl_syntax::{ParseOptions, Sources, parse};
+//!
+//! let mut sources = Sources::new();
+//! let id = sources.add("coin.heyvl", "proc coin() -> (b: Bool) pre 0.5 post [b] { b = flip(0.5) }");
+//! let file = parse(sources.get(id).unwrap(), &ParseOptions::default()).unwrap();
+//! assert!(file.to_string().starts_with("proc coin() -> (b: Bool)\n    pre 0.5\n"));
+//! ```
+//!
+//! Invariant: names and types mean nothing here. Which of them exist is for the checker to say.
 
+pub mod ast;
+pub mod codes;
 mod diagnostic;
+#[doc(hidden)]
+pub mod grouping;
+mod parse;
+mod print;
 mod source;
 
 pub use diagnostic::{Code, Diagnostic, Label, Severity};
+pub use parse::{ParseOptions, Precedence, parse};
 pub use source::{Position, Source, SourceId, Sources, Span};
 
 /// Runs one level of a recursive walk, on a new piece of stack if little is left.

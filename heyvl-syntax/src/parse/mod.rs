@@ -1,0 +1,107 @@
+//! From text to a syntax tree: a scan for what pest must not see, the grammar, then the tree.
+
+mod expected;
+mod expr;
+mod scan;
+mod tree;
+
+use pest::Parser;
+
+use self::grammar::{Grammar, Rule};
+use crate::{Diagnostic, Source, ast};
+
+mod grammar {
+    #[derive(pest_derive::Parser)]
+    #[grammar = "parse/heyvl.pest"]
+    pub(super) struct Grammar;
+}
+
+/// Which precedence table groups operators. The table changed in version 4 of the language:
+/// `a - b - c` used to be `a - (b - c)`, and `p && q ==> r` used to be `p && (q ==> r)`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Precedence {
+    /// The table of version 4. The checker warns where the old one could give another value.
+    #[default]
+    Default,
+    /// The table of version 4, without warnings.
+    New,
+    /// The old table, without warnings.
+    Old,
+    /// The table of version 4. It is an error if the old one groups differently.
+    Both,
+}
+
+/// How to read a text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseOptions {
+    raw: bool,
+    precedence: Precedence,
+    max_nesting: usize,
+}
+
+impl Default for ParseOptions {
+    fn default() -> Self {
+        Self { raw: false, precedence: Precedence::Default, max_nesting: 4096 }
+    }
+}
+
+impl ParseOptions {
+    /// Whether the text is a list of statements instead of declarations. By default it is not.
+    #[must_use]
+    pub fn with_raw(mut self, raw: bool) -> Self {
+        self.raw = raw;
+        self
+    }
+
+    /// Picks the precedence table.
+    #[must_use]
+    pub fn with_precedence(mut self, precedence: Precedence) -> Self {
+        self.precedence = precedence;
+        self
+    }
+
+    /// How deeply a text may be nested; 4,096 by default. Each bracket, block, `else if`, prefix
+    /// operator, quantifier, annotation, `[]` and comment in a comment is a level. A chain of infix
+    /// operators is none, however long.
+    #[must_use]
+    pub fn with_max_nesting(mut self, levels: usize) -> Self {
+        self.max_nesting = levels;
+        self
+    }
+
+    /// Whether the text is a list of statements.
+    pub fn is_raw(&self) -> bool {
+        self.raw
+    }
+
+    /// The precedence table.
+    pub fn precedence(&self) -> Precedence {
+        self.precedence
+    }
+
+    /// How deeply a text may be nested.
+    pub fn max_nesting(&self) -> usize {
+        self.max_nesting
+    }
+}
+
+/// Reads a HeyVL text.
+///
+/// # Errors
+///
+/// At least one error, in source order: the first place that breaks the grammar or the nesting limit,
+/// or else every chain of operators that cannot be grouped. See [`codes`](crate::codes).
+pub fn parse(source: &Source, options: &ParseOptions) -> Result<ast::File, Vec<Diagnostic>> {
+    let depth = scan::bracket_depth(source, options.max_nesting).map_err(|error| vec![error])?;
+    let start = if options.raw { Rule::raw_file } else { Rule::file };
+    let stack = STACK_PER_LEVEL.saturating_mul(depth).saturating_add(STACK_BASE);
+    let pairs = stacker::maybe_grow(stack, stack, || Grammar::parse(start, source.text()))
+        .map_err(|error| vec![expected::explain(source, &error)])?;
+    tree::Builder::new(source, options).file(pairs)
+}
+
+// pest recurses where `deep` cannot reach, so it gets all its stack beforehand. Pages that it does
+// not touch cost nothing.
+const STACK_PER_LEVEL: usize = 32 << 10;
+const STACK_BASE: usize = 256 << 10;
