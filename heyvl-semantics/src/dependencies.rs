@@ -1,0 +1,173 @@
+//! What each declaration mentions: cycles of calls, recursive funcs, and the axioms in force.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{Expr, ExprKind, FuncId, Proc, ProcId, Program, Stmt, StmtKind, Type, Var};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Item {
+    Proc(ProcId),
+    Func(FuncId),
+    Axiom(usize),
+    Domain(Arc<str>),
+    Len,
+    Select,
+    Store,
+}
+
+/// What a proc may assume about funcs.
+#[derive(Clone, Debug, Default)]
+pub struct Theory {
+    /// The funcs that it reaches, in source order.
+    pub funcs: Vec<FuncId>,
+    /// The axioms that it reaches, as indices into [`Program::axioms`], in source order.
+    pub axioms: Vec<usize>,
+}
+
+/// The graph of mentions of one program.
+#[derive(Clone, Debug)]
+pub struct Dependencies {
+    mentions: FxHashMap<Item, IndexSet<Item>>,
+    axioms_about: FxHashMap<Item, Vec<Item>>,
+    /// The procs and funcs that lie on a cycle, each with all that share a cycle with it.
+    cycles: FxHashMap<Item, Arc<[Item]>>,
+}
+
+impl Dependencies {
+    /// Reads the whole program once.
+    pub fn new(program: &Program) -> Self {
+        let mut mentions = Vec::new();
+        for (id, proc) in program.procs() {
+            mentions.push((Item::Proc(id), Mentions::of_proc(proc)));
+        }
+        for (id, func) in program.funcs() {
+            let mut found = Mentions::default();
+            found.vars(&func.parameters);
+            found.ty(&func.result);
+            func.body.iter().for_each(|body| found.expr(body));
+            mentions.push((Item::Func(id), found.0));
+        }
+        let cycles = cycles(&mentions);
+        let mut axioms_about: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (index, axiom) in program.axioms().iter().enumerate() {
+            let mut found = Mentions::default();
+            found.expr(&axiom.expr);
+            found
+                .0
+                .iter()
+                .for_each(|item| axioms_about.entry(item.clone()).or_default().push(Item::Axiom(index)));
+            mentions.push((Item::Axiom(index), found.0));
+        }
+        Self { mentions: mentions.into_iter().collect(), axioms_about, cycles }
+    }
+
+    /// The funcs and axioms in force for a proc.
+    pub fn theory(&self, proc: ProcId) -> Theory {
+        let mut reached = IndexSet::from([Item::Proc(proc)]);
+        let mut theory = Theory::default();
+        for next in 0.. {
+            let Some(item) = reached.get_index(next).cloned() else { break };
+            reached.extend(self.mentions.get(&item).into_iter().flatten().cloned());
+            reached.extend(self.axioms_about.get(&item).into_iter().flatten().cloned());
+            match item {
+                Item::Func(func) => theory.funcs.push(func),
+                Item::Axiom(axiom) => theory.axioms.push(axiom),
+                _ => {}
+            }
+        }
+        theory.funcs.sort();
+        theory.axioms.sort();
+        theory
+    }
+
+    /// The procs that a proc calls directly, in the order of their first calls.
+    pub fn callees(&self, proc: ProcId) -> impl Iterator<Item = ProcId> {
+        self.mentions.get(&Item::Proc(proc)).into_iter().flatten().filter_map(as_proc)
+    }
+
+    /// The procs that share a cycle of calls with a proc, itself included; none if it is on none.
+    pub fn cycle(&self, proc: ProcId) -> impl Iterator<Item = ProcId> {
+        self.cycles.get(&Item::Proc(proc)).into_iter().flat_map(|cycle| cycle.iter()).filter_map(as_proc)
+    }
+
+    /// Whether the definition of a func leads back to it.
+    pub fn is_recursive(&self, func: FuncId) -> bool {
+        self.cycles.contains_key(&Item::Func(func))
+    }
+}
+
+fn as_proc(item: &Item) -> Option<ProcId> {
+    match item {
+        Item::Proc(proc) => Some(*proc),
+        _ => None,
+    }
+}
+
+fn cycles(mentions: &[(Item, IndexSet<Item>)]) -> FxHashMap<Item, Arc<[Item]>> {
+    let mut graph = DiGraph::<(), ()>::new();
+    let nodes: FxHashMap<&Item, NodeIndex> =
+        mentions.iter().map(|(item, _)| (item, graph.add_node(()))).collect();
+    for (item, mentioned) in mentions {
+        graph.extend_with_edges(mentioned.iter().filter_map(|other| Some((nodes[item], *nodes.get(other)?))));
+    }
+    let mut cycles = FxHashMap::default();
+    for mut component in kosaraju_scc(&graph) {
+        if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
+            component.sort();
+            let cycle: Arc<[Item]> = component.iter().map(|node| mentions[node.index()].0.clone()).collect();
+            cycles.extend(cycle.iter().map(|item| (item.clone(), cycle.clone())));
+        }
+    }
+    cycles
+}
+
+#[derive(Default)]
+struct Mentions(IndexSet<Item>);
+
+impl Mentions {
+    fn of_proc(proc: &Proc) -> IndexSet<Item> {
+        let mut found = Self::default();
+        found.vars(&proc.inputs);
+        found.vars(&proc.outputs);
+        proc.pres.iter().chain(&proc.posts).for_each(|clause| found.expr(&clause.expr));
+        for stmt in proc.body.iter().flat_map(Stmt::descendants) {
+            found.vars(stmt.targets());
+            stmt.exprs().into_iter().for_each(|expr| found.expr(expr));
+            if let StmtKind::Call(_, callee, _) = stmt.kind() {
+                found.0.insert(Item::Proc(*callee));
+            }
+        }
+        found.0
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        for part in expr.descendants() {
+            match part.kind() {
+                ExprKind::Quantified(_, vars, ..) => self.vars(vars),
+                ExprKind::Call(func, _) => self.0.extend([Item::Func(*func)]),
+                ExprKind::Len(_) => self.0.extend([Item::Len]),
+                ExprKind::Select(..) => self.0.extend([Item::Select]),
+                ExprKind::Store(..) => self.0.extend([Item::Store]),
+                _ => {}
+            }
+        }
+    }
+
+    fn vars(&mut self, vars: &[Var]) {
+        vars.iter().for_each(|var| self.ty(var.ty()));
+    }
+
+    fn ty(&mut self, mut ty: &Type) {
+        while let Type::List(element) = ty {
+            ty = element;
+        }
+        if let Type::Domain(name) = ty {
+            self.0.insert(Item::Domain(name.clone()));
+        }
+    }
+}

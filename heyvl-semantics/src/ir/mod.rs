@@ -1,0 +1,15 @@
+//! The typed program: what the checker makes of a syntax tree, and what loop rules read and write.
+//!
+//! Names are resolved: a [`Var`] is its own identity, so there are no scopes and no capture. There
+//! are no casts either, because a cast keeps the value; an operator works at the type of its
+//! [`Expr`]. All values are immutable and cheap to clone.
+
+mod expr;
+mod program;
+mod stmt;
+mod ty;
+
+pub use expr::{BinaryOp, Expr, ExprKind, Quantifier, UnaryOp, Var};
+pub use program::{Axiom, Calculus, Clause, Func, FuncId, Proc, ProcId, Program};
+pub use stmt::{Choice, Comparison, Direction, Distribution, Mark, Message, Stmt, StmtKind, While};
+pub use ty::Type;

@@ -1,0 +1,162 @@
+//! Typed declarations.
+
+use std::fmt;
+use std::sync::Arc;
+
+use heyvl_syntax::Span;
+
+use super::{Direction, Expr, Stmt, Type, Var};
+
+/// Names a proc of one [`Program`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ProcId(pub(crate) usize);
+
+/// Names a func of one [`Program`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FuncId(pub(crate) usize);
+
+/// What a run that never ends is worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Calculus {
+    /// `@wp`: the least fixed point.
+    Wp,
+    /// `@ert`: the least fixed point.
+    Ert,
+    /// `@wlp`: the greatest fixed point among values up to 1.
+    Wlp,
+    /// `@uwlp`: the greatest fixed point among all values.
+    Uwlp,
+}
+
+impl Calculus {
+    /// Whether loops and recursion mean the least fixed point.
+    pub fn is_least(self) -> bool {
+        matches!(self, Calculus::Wp | Calculus::Ert)
+    }
+}
+
+impl fmt::Display for Calculus {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Calculus::Wp => "@wp",
+            Calculus::Ert => "@ert",
+            Calculus::Wlp => "@wlp",
+            Calculus::Uwlp => "@uwlp",
+        })
+    }
+}
+
+/// A `pre` or a `post`.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Clause {
+    /// The expectation, with its own span.
+    pub expr: Expr,
+    /// From the keyword to the end of the expression.
+    pub span: Span,
+}
+
+/// A proc or a coproc.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Proc {
+    /// Its name; `main` in a raw file.
+    pub name: Arc<str>,
+    /// Where the name is declared.
+    pub name_span: Span,
+    /// The whole declaration.
+    pub span: Span,
+    /// Down for a proc, up for a coproc.
+    pub direction: Direction,
+    /// Its calculus annotation.
+    pub calculus: Option<Calculus>,
+    /// Its inputs.
+    pub inputs: Vec<Var>,
+    /// Its outputs.
+    pub outputs: Vec<Var>,
+    /// Its `pre` clauses, in textual order.
+    pub pres: Vec<Clause>,
+    /// Its `post` clauses, in textual order.
+    pub posts: Vec<Clause>,
+    /// Its body. A proc without one is trusted.
+    pub body: Option<Stmt>,
+}
+
+/// A func of a domain.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Func {
+    /// Its name.
+    pub name: Arc<str>,
+    /// Where the name is declared.
+    pub name_span: Span,
+    /// Its parameters.
+    pub parameters: Vec<Var>,
+    /// The type of its result.
+    pub result: Type,
+    /// Its definition. A func without one is uninterpreted.
+    pub body: Option<Expr>,
+    /// Whether it is marked `@computable`.
+    pub computable: bool,
+}
+
+/// An axiom of a domain.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Axiom {
+    /// Its name.
+    pub name: Arc<str>,
+    /// Where the name is declared.
+    pub name_span: Span,
+    /// The closed Boolean expression that is assumed.
+    pub expr: Expr,
+}
+
+/// The declarations of one global scope, in source order.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub(crate) procs: Vec<Proc>,
+    pub(crate) funcs: Vec<Func>,
+    pub(crate) axioms: Vec<Axiom>,
+    /// Each domain's name and where that is declared.
+    pub(crate) domains: Vec<(Arc<str>, Span)>,
+}
+
+impl Program {
+    /// The procs with their ids.
+    pub fn procs(&self) -> impl ExactSizeIterator<Item = (ProcId, &Proc)> {
+        self.procs.iter().enumerate().map(|(index, proc)| (ProcId(index), proc))
+    }
+
+    /// The funcs with their ids.
+    pub fn funcs(&self) -> impl ExactSizeIterator<Item = (FuncId, &Func)> {
+        self.funcs.iter().enumerate().map(|(index, func)| (FuncId(index), func))
+    }
+
+    /// The axioms.
+    pub fn axioms(&self) -> &[Axiom] {
+        &self.axioms
+    }
+
+    /// Each domain's name and where that is declared.
+    pub fn domains(&self) -> &[(Arc<str>, Span)] {
+        &self.domains
+    }
+}
+
+impl std::ops::Index<ProcId> for Program {
+    type Output = Proc;
+
+    fn index(&self, id: ProcId) -> &Proc {
+        &self.procs[id.0]
+    }
+}
+
+impl std::ops::Index<FuncId> for Program {
+    type Output = Func;
+
+    fn index(&self, id: FuncId) -> &Func {
+        &self.funcs[id.0]
+    }
+}

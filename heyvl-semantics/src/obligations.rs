@@ -1,0 +1,288 @@
+//! From a typed proc to the core programs that decide its verdict, and what their answers are worth.
+
+use heyvl_syntax::{Diagnostic, Span};
+use indexmap::{IndexMap, IndexSet};
+
+use crate::core::{Core, Role};
+use crate::dependencies::Dependencies;
+use crate::ir::{BinaryOp, Calculus, Clause, Message, Proc, ProcId, Program, Stmt, StmtKind, While};
+use crate::rules::{Approximation, Loop, Range};
+use crate::{Budget, Stopped, calculus, calls, codes};
+
+/// Something to prove besides the goal.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    /// What to report if it fails.
+    pub failure: Diagnostic,
+    /// Its goal is the condition.
+    pub core: Core,
+}
+
+/// A construct whose vp is not its true value.
+#[derive(Clone, Debug)]
+struct Inexact {
+    span: Span,
+    approximation: Approximation,
+    /// Why a check that holds proves nothing, if this construct is to blame.
+    reason: String,
+}
+
+/// All that decides the verdict of one proc.
+#[derive(Clone, Debug)]
+pub struct Obligations {
+    /// The clauses and the rewritten body.
+    pub goal: Core,
+    /// The side conditions of its loops, inner loops first.
+    pub side_conditions: Vec<Condition>,
+    proc: ProcId,
+    inexact: Vec<Inexact>,
+    ranges: Vec<(Span, Range)>,
+    readings: IndexMap<Calculus, Span>,
+}
+
+impl Obligations {
+    /// Rewrites a proc of an accepted program. One without a body counts as having an empty one.
+    ///
+    /// # Errors
+    /// If the budget runs out, or a proof rule misbehaves.
+    pub fn new(program: &Program, id: ProcId, budget: &Budget) -> Result<Self, Stopped> {
+        Self::rewrite(program, id, &program[id], budget)
+    }
+
+    fn rewrite(program: &Program, id: ProcId, proc: &Proc, budget: &Budget) -> Result<Self, Stopped> {
+        let direction = proc.direction;
+        let goal = Core::new(direction, proc.name_span, [], budget)?;
+        let found = Self {
+            goal,
+            side_conditions: Vec::new(),
+            proc: id,
+            inexact: Vec::new(),
+            ranges: Vec::new(),
+            readings: IndexMap::new(),
+        };
+        let mut rewriter = Rewriter { program, proc, budget, copies: 0, found, stopped: None };
+        let body = proc.body.as_ref().map(|body| (Role::Written, rewriter.stmt(body)));
+        if let Some(stopped) = rewriter.stopped {
+            return Err(stopped);
+        }
+        let place = |clause: &Clause| clause.expr.span().unwrap_or(clause.span);
+        let pres = proc.pres.iter().enumerate().map(|(index, pre)| {
+            let unused = Message::hint(codes::UNUSED_PRE, &format!("pre #{index} is not necessary"));
+            let stmt = Stmt::new(StmtKind::Assume(direction, pre.expr.clone()));
+            (Role::Pre(index), stmt.at(place(pre)).with_message(unused))
+        });
+        let posts = proc.posts.iter().enumerate().map(|(index, post)| {
+            let blamed = Message::error(codes::POST_IN_ERROR, &format!("post #{index} is part of the error"));
+            let stmt = Stmt::new(StmtKind::Assert(direction, post.expr.clone()));
+            (Role::Post(index), stmt.at(place(post)).with_message(blamed))
+        });
+        let goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?;
+        Ok(Self { goal, ..rewriter.found })
+    }
+
+    /// What it takes for the goal's vp to relate to the true value as `wanted`: either a note on
+    /// the construct that rules this out, or conditions that must all hold, each with such a note.
+    ///
+    /// # Errors
+    /// If the budget runs out, or a proof rule misbehaves.
+    pub fn approximates(
+        &self,
+        wanted: Approximation,
+        program: &Program,
+        dependencies: &Dependencies,
+        budget: &Budget,
+    ) -> Result<Result<Vec<Condition>, Diagnostic>, Stopped> {
+        let proc = &program[self.proc];
+        if let Some(blamed) = self.inexact.iter().find(|construct| construct.approximation != wanted) {
+            return Ok(Err(Diagnostic::note(codes::INCONCLUSIVE, blamed.span, &blamed.reason)));
+        }
+        let mut conditions = self.range_conditions(proc, program, dependencies, budget)?;
+        let Some(own) = proc.calculus else { return Ok(Ok(conditions)) };
+        // The claims of unannotated callees were proved in a calculus that need not be the caller's.
+        let unannotated = |id| dependencies.callees(id).filter(|&callee| program[callee].calculus.is_none());
+        let mut reached: IndexSet<ProcId> = unannotated(self.proc).collect();
+        for next in 0.. {
+            let Some(&id) = reached.get_index(next) else { break };
+            reached.extend(unannotated(id));
+            let callee = Proc { calculus: Some(own), ..program[id].clone() };
+            let blame = |cause: Span| {
+                let message =
+                    format!("this proc relies on `{}`, whose proof says nothing under `{own}`", callee.name);
+                let help = format!("annotate `{}` with `{own}`", callee.name);
+                Diagnostic::note(codes::INCONCLUSIVE, proc.name_span, message)
+                    .with_label(cause, "because of this")
+                    .with_help(help)
+            };
+            if let Some(error) = calculus::errors(program, dependencies, id, &callee).first() {
+                return Ok(Err(blame(error.span())));
+            }
+            let theirs = Self::rewrite(program, id, &callee, budget)?;
+            if let Some(blamed) = theirs.inexact.iter().find(|construct| construct.approximation != wanted) {
+                return Ok(Err(blame(blamed.span)));
+            }
+            conditions.extend(theirs.range_conditions(&callee, program, dependencies, budget)?);
+        }
+        Ok(Ok(conditions))
+    }
+
+    /// That all which is read as `@wlp` stays at most 1.
+    fn range_conditions(
+        &self,
+        proc: &Proc,
+        program: &Program,
+        dependencies: &Dependencies,
+        budget: &Budget,
+    ) -> Result<Vec<Condition>, Stopped> {
+        let direction = proc.direction;
+        let condition = |span, what: &str, core| {
+            let message = format!("`@wlp` needs values up to 1, but {what} might be larger");
+            let help = "use `@uwlp`, with the terminator ∞ where one is written";
+            Condition { failure: Diagnostic::note(codes::INCONCLUSIVE, span, message).with_help(help), core }
+        };
+        let bounded = |span, before: Option<Stmt>, value| {
+            let parts = before.into_iter().chain([Stmt::new(StmtKind::Assert(direction, value))]);
+            Ok(Core::new(direction, span, parts.map(|stmt| (Role::Written, stmt)), budget)?.at_most_one(None))
+        };
+        let mut conditions = Vec::new();
+        for (span, range) in &self.ranges {
+            match range {
+                Range::Value(value) => {
+                    conditions.push(condition(*span, "the invariant", bounded(*span, None, value.clone())?));
+                }
+                Range::BodyAndRest(body) => {
+                    let round = bounded(*span, Some(body.clone()), crate::ir::Expr::number(1))?;
+                    conditions.push(condition(*span, "the value of a round", round));
+                    for (copy, _) in
+                        self.goal.nodes().filter(|(_, node)| node.is_site() && node.span == *span)
+                    {
+                        budget.check()?;
+                        conditions.push(condition(
+                            *span,
+                            "the value after the loop",
+                            self.goal.at_most_one(Some(copy)),
+                        ));
+                    }
+                }
+            }
+        }
+        if proc.calculus == Some(Calculus::Wlp) {
+            for member in dependencies.cycle(self.proc).map(|member| &program[member]) {
+                let meet = direction.pick(BinaryOp::Min, BinaryOp::Max);
+                let pre = member.pres.iter().fold(direction.top(), |all, pre| all.binary(meet, &pre.expr));
+                let what = format!("the pre of the recursive `{}`", member.name);
+                conditions.push(condition(member.name_span, &what, bounded(member.name_span, None, pre)?));
+            }
+        }
+        Ok(conditions)
+    }
+
+    /// Notes on what a proof takes on trust: calculi, procs without a body, axioms and recursive
+    /// definitions.
+    pub fn trusted(&self, program: &Program, dependencies: &Dependencies) -> Vec<Diagnostic> {
+        let proc = &program[self.proc];
+        let mut notes = Vec::new();
+        let mut note = |code, span, message: String| notes.push(Diagnostic::note(code, span, message));
+        if proc.calculus.is_none() {
+            for (calculus, span) in &self.readings {
+                note(codes::ASSUMED_CALCULUS, *span, format!("this loop is read as `{calculus}`"));
+            }
+            if dependencies.cycle(self.proc).next().is_some() {
+                let calculus = proc.direction.pick(Calculus::Uwlp, Calculus::Wp);
+                note(
+                    codes::ASSUMED_CALCULUS,
+                    proc.name_span,
+                    format!("the recursion is read as `{calculus}`"),
+                );
+            }
+        }
+        for callee in
+            dependencies.callees(self.proc).map(|id| &program[id]).filter(|callee| callee.body.is_none())
+        {
+            note(
+                codes::TRUSTED_PROC,
+                callee.name_span,
+                format!("`{}` has no body, so its clauses are trusted", callee.name),
+            );
+        }
+        let theory = dependencies.theory(self.proc);
+        for axiom in theory.axioms.iter().map(|&index| &program.axioms()[index]) {
+            note(codes::TRUSTED_AXIOM, axiom.name_span, format!("the axiom `{}` is trusted", axiom.name));
+        }
+        for func in theory.funcs.iter().filter(|&&id| dependencies.is_recursive(id)).map(|&id| &program[id]) {
+            let message =
+                format!("the recursive definition of `{}` is trusted to have a solution", func.name);
+            note(codes::TRUSTED_DEFINITION, func.name_span, message);
+        }
+        notes
+    }
+}
+
+/// Replaces loops and calls, innermost first. Copies of a body share it, so this stays small.
+struct Rewriter<'a> {
+    program: &'a Program,
+    proc: &'a Proc,
+    budget: &'a Budget,
+    copies: u64,
+    found: Obligations,
+    stopped: Option<Stopped>,
+}
+
+impl Rewriter<'_> {
+    fn stmt(&mut self, written: &Stmt) -> Stmt {
+        let stmt = written.map_children(|child| self.stmt(child));
+        let (direction, span) = (self.proc.direction, stmt.span().unwrap_or(self.proc.name_span));
+        let replacement = match (stmt.kind(), written.kind()) {
+            (StmtKind::While(rewritten), StmtKind::While(written)) => {
+                return self.repeated(written, &rewritten.body).unwrap_or_else(|stopped| {
+                    self.stopped.get_or_insert(stopped);
+                    Stmt::block([])
+                });
+            }
+            (StmtKind::Call(targets, callee, arguments), _) => {
+                calls::call(targets, &self.program[*callee], arguments)
+            }
+            (StmtKind::Specification(modified, pre, post), _) => {
+                calls::specification(direction, modified, pre, post)
+            }
+            (StmtKind::Negate(_), _) => {
+                self.inexact(
+                    span,
+                    Approximation::Neither,
+                    "a negation is not monotone, so the check proves nothing",
+                );
+                return stmt;
+            }
+            _ => return stmt,
+        };
+        self.inexact(span, Approximation::proving(direction), "a call stands for its specification");
+        Stmt::new(StmtKind::Rewritten(replacement)).at(span)
+    }
+
+    fn repeated(&mut self, written: &While, body: &Stmt) -> Result<Stmt, Stopped> {
+        self.budget.check()?;
+        let (site, span) = (Loop::new(self.proc, written, body), written.annotation);
+        // A round is at least four statements: its `if`, two branches and the body.
+        self.copies = self.copies.saturating_add(written.rule.copies(&site));
+        if self.copies > self.budget.limits.statements as u64 / 4 {
+            return Err(Stopped::Statements(self.budget.limits.statements));
+        }
+        let rewriting = written.rule.rewrite(&site);
+        let bounds = self.proc.direction.pick("lower", "upper");
+        let otherwise = format!("here `@{}` gives no {bounds} bounds", written.rule_name());
+        self.inexact(span, rewriting.approximation, &rewriting.if_inconclusive.unwrap_or(otherwise));
+        self.found.ranges.extend(rewriting.range.map(|range| (span, range)));
+        if let Some(calculus) = rewriting.calculus {
+            self.found.readings.entry(calculus).or_insert(span);
+        }
+        for condition in rewriting.side_conditions {
+            let core =
+                Core::new(condition.direction, span, [(Role::Written, condition.program)], self.budget)?;
+            self.found.side_conditions.push(Condition { failure: condition.message.at(span), core });
+        }
+        Ok(Stmt::new(StmtKind::Rewritten(rewriting.stmt)).at(span))
+    }
+
+    fn inexact(&mut self, span: Span, approximation: Approximation, reason: &str) {
+        self.found.inexact.push(Inexact { span, approximation, reason: reason.into() });
+    }
+}

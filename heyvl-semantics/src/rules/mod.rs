@@ -1,0 +1,147 @@
+//! Proof rules for loops. Each is one file behind [`LoopRule`].
+
+mod ast;
+mod induction;
+mod omega;
+mod ost;
+mod past;
+mod rewriting;
+mod round;
+mod site;
+mod unroll;
+
+use std::fmt;
+use std::sync::Arc;
+
+use heyvl_syntax::Diagnostic;
+
+pub(crate) use rewriting::Range;
+pub use rewriting::{Approximation, Rewriting, SideCondition};
+pub use site::Loop;
+
+use crate::ir::Type;
+
+/// A proof rule: the meaning of `@name(arguments) while G { B }`.
+///
+/// A rule is trusted. If the [`Approximation`] it states is wrong, so are the verdicts.
+pub trait LoopRule: Send + Sync {
+    /// The name of the annotation, without the `@`.
+    fn name(&self) -> &str;
+
+    /// What the annotation takes. The other methods see only arguments that conform.
+    fn parameters(&self) -> Vec<Parameter>;
+
+    /// The errors that reject this use of the rule. Here the body is as written.
+    fn check(&self, site: &Loop<'_>) -> Vec<Diagnostic> {
+        let _ = site;
+        Vec::new()
+    }
+
+    /// How many copies of the body the rewriting holds, so that a huge one is refused unbuilt.
+    fn copies(&self, site: &Loop<'_>) -> u64 {
+        let _ = site;
+        1
+    }
+
+    /// What replaces the loop. Here the loops and calls in the body are already rewritten.
+    fn rewrite(&self, site: &Loop<'_>) -> Rewriting;
+}
+
+/// One parameter of a [`LoopRule`].
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    /// What messages call it: "invariant".
+    pub(crate) name: &'static str,
+    pub(crate) kind: ParameterKind,
+    pub(crate) optional: bool,
+    /// Whether the rule's binders are in scope in it.
+    pub(crate) sees_binders: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ParameterKind {
+    Expr(Type),
+    Integer,
+    Literal,
+    Binder(Type),
+}
+
+impl Parameter {
+    fn new(name: &'static str, kind: ParameterKind) -> Self {
+        Self { name, kind, optional: false, sees_binders: false }
+    }
+
+    /// An expression that fits `ty`.
+    pub fn expr(name: &'static str, ty: Type) -> Self {
+        Self::new(name, ParameterKind::Expr(ty))
+    }
+
+    /// One bare integer token.
+    pub fn integer(name: &'static str) -> Self {
+        Self::new(name, ParameterKind::Integer)
+    }
+
+    /// One bare integer or decimal token.
+    pub fn literal(name: &'static str) -> Self {
+        Self::new(name, ParameterKind::Literal)
+    }
+
+    /// A new name of type `ty`, visible in the parameters [`under_binders`](Self::under_binders).
+    pub fn binder(name: &'static str, ty: Type) -> Self {
+        Self::new(name, ParameterKind::Binder(ty))
+    }
+
+    /// Lets this argument mention the rule's binders.
+    #[must_use]
+    pub fn under_binders(self) -> Self {
+        Self { sees_binders: true, ..self }
+    }
+
+    /// Lets this argument be left out, together with all after it.
+    #[must_use]
+    pub fn optional(self) -> Self {
+        Self { optional: true, ..self }
+    }
+}
+
+/// The proof rules that a program may use. The default has the built-in ones.
+#[derive(Clone)]
+pub struct Rules(Vec<Arc<dyn LoopRule>>);
+
+impl Rules {
+    /// Adds a rule, in place of any with the same name.
+    #[must_use]
+    pub fn with(mut self, rule: impl LoopRule + 'static) -> Self {
+        self.0.retain(|known| known.name() != rule.name());
+        self.0.push(Arc::new(rule));
+        self
+    }
+
+    /// The names of the rules, without the `@`.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|rule| rule.name())
+    }
+
+    pub(crate) fn get(&self, name: &str) -> Option<&Arc<dyn LoopRule>> {
+        self.0.iter().find(|rule| rule.name() == name)
+    }
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self(Vec::new())
+            .with(induction::Invariant)
+            .with(induction::KInduction)
+            .with(unroll::Unroll)
+            .with(omega::OmegaInvariant)
+            .with(ast::Ast)
+            .with(past::Past)
+            .with(ost::Ost)
+    }
+}
+
+impl fmt::Debug for Rules {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.names()).finish()
+    }
+}

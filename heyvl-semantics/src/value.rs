@@ -1,0 +1,101 @@
+//! Exact values.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::Rational;
+
+/// An exact number or ∞, ordered with ∞ on top. It prints as `1/3` or `∞`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Number {
+    /// A fraction.
+    Finite(Rational),
+    /// Above every fraction.
+    Infinity,
+}
+
+impl Number {
+    /// The number 0.
+    pub const ZERO: Number = Number::Finite(Rational::ZERO);
+
+    /// The fraction, unless this is ∞.
+    pub fn finite(&self) -> Option<&Rational> {
+        match self {
+            Number::Finite(value) => Some(value),
+            Number::Infinity => None,
+        }
+    }
+}
+
+impl<T: Into<Rational>> From<T> for Number {
+    fn from(value: T) -> Self {
+        Number::Finite(value.into())
+    }
+}
+
+impl fmt::Display for Number {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Number::Finite(value) => value.fmt(f),
+            Number::Infinity => f.pad("∞"),
+        }
+    }
+}
+
+/// The value of a variable or an expression.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Value {
+    /// A truth value.
+    Bool(bool),
+    /// A value of any numeric type.
+    Number(Number),
+    /// A value that can only be shown: a list, an element of a domain, or an irrational number.
+    Opaque(Arc<str>),
+}
+
+impl Value {
+    /// The truth value, if this is one.
+    pub fn as_bool(&self) -> Option<bool> {
+        match self {
+            Value::Bool(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    /// The number, if this is one.
+    pub fn as_number(&self) -> Option<&Number> {
+        match self {
+            Value::Number(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Self {
+        Value::Bool(value)
+    }
+}
+
+impl From<Number> for Value {
+    fn from(value: Number) -> Self {
+        Value::Number(value)
+    }
+}
+
+impl<T: Into<Rational>> From<T> for Value {
+    fn from(value: T) -> Self {
+        Value::Number(Number::Finite(value.into()))
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Bool(value) => value.fmt(f),
+            Value::Number(value) => value.fmt(f),
+            Value::Opaque(text) => f.pad(text),
+        }
+    }
+}
