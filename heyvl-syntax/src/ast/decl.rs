@@ -125,7 +125,7 @@ impl Proc {
     }
 }
 
-/// `pre e` or `post e`. Its place is that of the expression.
+/// `pre e` or `post e`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Clause {
@@ -133,17 +133,25 @@ pub struct Clause {
     pub kind: ClauseKind,
     /// The expectation.
     pub value: Expr,
+    /// Its place, from the keyword on.
+    pub span: Span,
 }
 
 impl Clause {
     /// `pre value`.
     pub fn pre(value: Expr) -> Self {
-        Self { kind: ClauseKind::Pre, value }
+        Self { kind: ClauseKind::Pre, span: value.span(), value }
     }
 
     /// `post value`.
     pub fn post(value: Expr) -> Self {
-        Self { kind: ClauseKind::Post, value }
+        Self { kind: ClauseKind::Post, span: value.span(), value }
+    }
+
+    /// Sets its place.
+    #[must_use]
+    pub fn with_span(self, span: Span) -> Self {
+        Self { span, ..self }
     }
 }
 

@@ -43,8 +43,9 @@ pub enum StmtKind {
     Weigh(Expr),
     /// `label l`.
     Label(Name),
-    /// `if`, with its `else` if it has one. The block of an `else if` has the span of that `if`.
-    If(Choice, Block, Option<Block>),
+    /// `if` and its two branches. A missing `else` is an empty block at the keyword `if`, and an
+    /// `else if` is a block with the span of the inner statement.
+    If(Choice, Block, Block),
     /// `while`.
     While(Expr, Block),
     /// A statement under an annotation.
@@ -167,12 +168,12 @@ impl Stmt {
 
     /// `if choice { then }`.
     pub fn if_then(choice: impl Into<Choice>, then: impl Into<Block>) -> Self {
-        Self::new(StmtKind::If(choice.into(), then.into(), None))
+        Self::if_else(choice, then, Vec::new())
     }
 
     /// `if choice { then } else { otherwise }`.
     pub fn if_else(choice: impl Into<Choice>, then: impl Into<Block>, otherwise: impl Into<Block>) -> Self {
-        Self::new(StmtKind::If(choice.into(), then.into(), Some(otherwise.into())))
+        Self::new(StmtKind::If(choice.into(), then.into(), otherwise.into()))
     }
 
     /// `while guard { body }`. It needs a proof rule, added with [`Stmt::annotated`].

@@ -134,11 +134,12 @@ impl<'a> Builder<'a> {
         let outputs = self.bindings(&mut Children::of(outputs))?;
         let mut clauses = Vec::new();
         while let Some(clause) = children.optional(Rule::clause) {
+            let keyword = self.span(&clause);
             let mut parts = Children::of(clause);
             let make = if parts.any().as_str() == "pre" { Clause::pre } else { Clause::post };
             let value = self.expr(parts.any())?;
             last = value.span();
-            clauses.push(make(value));
+            clauses.push(make(value).with_span(self.between(keyword, last)));
         }
         let body = children.optional(Rule::block).map(|pair| self.block(pair)).transpose()?;
         let span = self.between(start, body.as_ref().map_or(last, |body| body.span));
@@ -209,7 +210,7 @@ impl<'a> Builder<'a> {
         let start = self.span(&pair);
         let mut children = Children::of(pair);
         let name = self.name(&children.any());
-        let args = children.optional(Rule::args).or_else(|| children.optional(Rule::close_paren));
+        let args = children.optional(Rule::args);
         let span = self.between(start, args.as_ref().map_or(name.span, |args| self.span(args)));
         let arguments = args.map(|args| self.args(args)).transpose()?.unwrap_or_default();
         Ok(Annotation { name, arguments, span })
@@ -299,7 +300,7 @@ impl<'a> Builder<'a> {
                 self.descend(span)?;
             }
             let mut parts = Children::of(branch);
-            parts.any();
+            let keyword = self.span(&parts.any());
             let choice = parts.any();
             let choice = match choice.as_str() {
                 _ if choice.as_rule() == Rule::expr => Choice::Guard(self.expr(choice)?),
@@ -307,18 +308,14 @@ impl<'a> Builder<'a> {
                 "⊔" | "\\cup" => Choice::Max,
                 _ => Choice::Add,
             };
-            branches.push((span, choice, self.block(parts.any())?));
+            branches.push((keyword, choice, self.block(parts.any())?));
         }
         let mut otherwise = children.optional(Rule::block).map(|block| self.block(block)).transpose()?;
         loop {
-            let (span, choice, then) = branches.pop().expect("an `if` has a first branch");
-            let stmt = match otherwise {
-                Some(block) => {
-                    let span = span.to(block.span);
-                    Stmt::if_else(choice, then, block).with_span(span)
-                }
-                None => Stmt::if_then(choice, then).with_span(span),
-            };
+            let (keyword, choice, then) = branches.pop().expect("an `if` has a first branch");
+            let last = otherwise.unwrap_or_else(|| Block::new([]).with_span(keyword));
+            let span = keyword.to(then.span).to(last.span);
+            let stmt = Stmt::if_else(choice, then, last).with_span(span);
             if branches.is_empty() {
                 return Ok(stmt);
             }

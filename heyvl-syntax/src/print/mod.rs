@@ -257,7 +257,7 @@ impl<'a> Printer<'a> {
                 self.put("label ");
                 self.name(name);
             }
-            StmtKind::If(choice, then, otherwise) => self.if_stmt(choice, then, otherwise.as_ref()),
+            StmtKind::If(choice, then, otherwise) => self.if_stmt(choice, then, otherwise),
             StmtKind::While(guard, body) => {
                 self.then_expr("while ", guard);
                 self.put(" ");
@@ -274,7 +274,7 @@ impl<'a> Printer<'a> {
         });
     }
 
-    fn if_stmt(&mut self, choice: &'a Choice, then: &'a Block, otherwise: Option<&'a Block>) {
+    fn if_stmt(&mut self, choice: &'a Choice, then: &'a Block, otherwise: &'a Block) {
         match choice {
             Choice::Guard(guard) => self.then_expr("if ", guard),
             Choice::Min => self.put("if ⊓"),
@@ -283,7 +283,7 @@ impl<'a> Printer<'a> {
         }
         self.put(" ");
         self.block(then);
-        if let Some(otherwise) = otherwise {
+        if !otherwise.stmts.is_empty() || !matches!(choice, Choice::Guard(_)) {
             self.put(" else ");
             match otherwise.stmts.as_slice() {
                 [only] if matches!(only.kind(), StmtKind::If(..)) => self.stmt(only),
