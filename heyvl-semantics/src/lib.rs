@@ -15,6 +15,7 @@ mod value;
 
 pub use budget::{Budget, Cancel, Limits, Stopped};
 pub use calculus::check_rules;
+pub use check::check_types;
 pub use dependencies::{Dependencies, Theory};
 pub use obligations::{Condition, Obligations};
 pub use rational::{ParseRationalError, Rational};

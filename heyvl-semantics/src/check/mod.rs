@@ -1,14 +1,143 @@
 //! Names and types: from syntax trees to the typed program.
 //!
-//! The entry point, which `lib.rs` exports as `check_types`, is
-//!
-//! ```text
-//! pub fn check_types(files: &[ast::File], rules: &Rules) -> (ir::Program, Vec<Diagnostic>)
-//! ```
-//!
-//! with whatever more the precedence warning needs. All files share one global scope. It returns a
-//! program even with errors, so that the checks of the proof rules can add theirs: a faulty
-//! expression becomes `Expr::invalid()`, and a faulty statement is left out (a loop whose
-//! annotation is faulty becomes its body). Every written expression, statement and variable has its
-//! span; parentheses belong to the span of the expression in them. A call's span, and that of the
-//! statement inside a `Declare`, is the whole statement. `crate::constant` gives a constant's value.
+//! Invariant: an expression has no type only if an error has been reported for it, or for a
+//! declaration that it uses. Nothing more is said about such an expression, so errors do not cascade.
+
+mod annotation;
+mod call;
+mod codes;
+mod decl;
+mod distribution;
+mod expr;
+mod operator;
+mod precedence;
+mod scope;
+mod stmt;
+#[cfg(test)]
+mod tests;
+
+use heyvl_syntax::{Code, Diagnostic, Span, ast};
+
+use self::decl::Signature;
+use self::precedence::Readings;
+use self::scope::Scopes;
+use crate::ir::{Direction, Program};
+use crate::rules::Rules;
+
+/// Resolves the names of `files`, which share one global scope, and works out all types.
+///
+/// The diagnostics are in source order. If one is an error the program must not be verified. It is
+/// still returned, so that the proof rules can add their errors: a faulty expression has no type, a
+/// faulty statement is left out, and a loop whose annotation is faulty becomes its body.
+pub fn check_types(files: &[ast::File], rules: &Rules) -> (Program, Vec<Diagnostic>) {
+    let mut checker = Checker {
+        rules,
+        scopes: Scopes::default(),
+        procs: Vec::new(),
+        funcs: Vec::new(),
+        direction: Direction::Down,
+        in_pre: false,
+        enclosing: Span::default(),
+        readings: None,
+        suggestions_left: 100,
+        diagnostics: Vec::new(),
+    };
+    let program = checker.program(files);
+    let mut diagnostics = checker.diagnostics;
+    diagnostics.sort_by_key(Diagnostic::span);
+    diagnostics.dedup();
+    (program, diagnostics)
+}
+
+struct Checker<'a> {
+    rules: &'a Rules,
+    scopes: Scopes<'a>,
+    /// By `ProcId`.
+    procs: Vec<Signature<'a>>,
+    /// By `FuncId`.
+    funcs: Vec<Signature<'a>>,
+    /// That of the proc being checked.
+    direction: Direction,
+    in_pre: bool,
+    /// The place of the innermost statement or declaration that has one.
+    enclosing: Span,
+    /// Present while the file being checked wants the two precedence tables compared.
+    readings: Option<Readings>,
+    /// Each suggestion reads all names in scope, so only the first few errors get one.
+    suggestions_left: usize,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Checker<'_> {
+    /// A node that was built without a place gets that of what encloses it.
+    fn place(&self, span: Span) -> Span {
+        if span == Span::default() { self.enclosing } else { span }
+    }
+
+    fn within<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.enclosing;
+        self.enclosing = self.place(span);
+        let result = check(self);
+        self.enclosing = outer;
+        result
+    }
+
+    fn error(&mut self, code: Code, span: Span, message: impl Into<String>) -> Reported<'_> {
+        self.diagnostics.push(Diagnostic::error(code, self.place(span), message));
+        Reported(&mut self.diagnostics)
+    }
+
+    /// For syntax that is newer than this checker.
+    fn unsupported(&mut self, span: Span) {
+        self.error(codes::UNSUPPORTED, span, "this construct is not supported yet");
+    }
+}
+
+/// Adds to the error that was reported last.
+struct Reported<'d>(&'d mut Vec<Diagnostic>);
+
+impl Reported<'_> {
+    fn help(self, help: impl Into<String>) -> Self {
+        self.amend(|error| error.with_help(help))
+    }
+
+    fn maybe_help(self, help: Option<impl Into<String>>) -> Self {
+        match help {
+            Some(help) => self.help(help),
+            None => self,
+        }
+    }
+
+    fn label(self, span: Span, message: impl Into<String>) -> Self {
+        if span == Span::default() { self } else { self.amend(|error| error.with_label(span, message)) }
+    }
+
+    fn amend(self, change: impl FnOnce(Diagnostic) -> Diagnostic) -> Self {
+        let last = self.0.pop().map(change);
+        self.0.extend(last);
+        self
+    }
+}
+
+fn direction(direction: ast::Direction) -> Direction {
+    match direction {
+        ast::Direction::Down => Direction::Down,
+        ast::Direction::Up => Direction::Up,
+    }
+}
+
+/// "1 output", "2 outputs".
+fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
+/// All the values, if none is missing. Unlike `collect` it does not stop at the first that is, so
+/// that the errors of the others are reported too.
+fn all<T>(values: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
+    let values: Vec<_> = values.into_iter().collect();
+    values.into_iter().collect()
+}
