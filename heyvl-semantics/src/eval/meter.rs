@@ -1,0 +1,38 @@
+//! Holds an evaluation to its budget.
+
+use crate::{Budget, Rational, Stopped};
+
+pub(super) struct Meter<'a> {
+    budget: &'a Budget,
+    steps: u64,
+    stored: usize,
+}
+
+impl<'a> Meter<'a> {
+    pub(super) fn new(budget: &'a Budget) -> Self {
+        Self { budget, steps: 0, stored: 0 }
+    }
+
+    /// Counts a cheap step. The clock costs more than one, so it is read only now and then.
+    pub(super) fn step(&mut self) -> Result<(), Stopped> {
+        self.steps += 1;
+        if self.steps.is_multiple_of(256) { self.budget.check() } else { Ok(()) }
+    }
+
+    /// Counts values that are about to be remembered.
+    pub(super) fn store(&mut self, values: usize) -> Result<(), Stopped> {
+        self.stored = self.stored.saturating_add(values);
+        let limit = self.budget.limits.nodes;
+        if self.stored > limit { Err(Stopped::Nodes(limit)) } else { self.step() }
+    }
+
+    /// Admits an operand or a result of arithmetic.
+    pub(super) fn admit(&mut self, number: &Rational) -> Result<(), Stopped> {
+        let limit = self.budget.limits.number_bits;
+        match number.bits() {
+            bits if bits > limit => Err(Stopped::NumberBits(limit)),
+            0..=1024 => self.step(),
+            _ => self.budget.check(),
+        }
+    }
+}
