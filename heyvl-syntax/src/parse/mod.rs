@@ -61,12 +61,13 @@ impl ParseOptions {
         self
     }
 
-    /// How deeply a text may be nested; 4,096 by default. Each bracket, block, `else if`, prefix
-    /// operator, quantifier, annotation, `[]` and comment in a comment is a level. A chain of infix
-    /// operators is none, however long.
+    /// How deeply a text may be nested; 4,096 by default and at most 32,768.
+    ///
+    /// Each bracket, block, `else if`, prefix operator, quantifier, annotation, `[]` and comment in a
+    /// comment is a level. A chain of infix operators is none, however long.
     #[must_use]
     pub fn with_max_nesting(mut self, levels: usize) -> Self {
-        self.max_nesting = levels;
+        self.max_nesting = levels.min(MAX_STACK / STACK_PER_LEVEL);
         self
     }
 
@@ -95,7 +96,7 @@ impl ParseOptions {
 pub fn parse(source: &Source, options: &ParseOptions) -> Result<ast::File, Vec<Diagnostic>> {
     let depth = scan::bracket_depth(source, options.max_nesting).map_err(|error| vec![error])?;
     let start = if options.raw { Rule::raw_file } else { Rule::file };
-    let stack = STACK_PER_LEVEL.saturating_mul(depth).saturating_add(STACK_BASE);
+    let stack = STACK_BASE + depth * STACK_PER_LEVEL;
     let pairs = stacker::maybe_grow(stack, stack, || Grammar::parse(start, source.text()))
         .map_err(|error| vec![expected::explain(source, &error)])?;
     tree::Builder::new(source, options).file(pairs)
@@ -105,3 +106,4 @@ pub fn parse(source: &Source, options: &ParseOptions) -> Result<ast::File, Vec<D
 // not touch cost nothing.
 const STACK_PER_LEVEL: usize = 32 << 10;
 const STACK_BASE: usize = 256 << 10;
+const MAX_STACK: usize = 1 << 30;
