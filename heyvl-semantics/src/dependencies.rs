@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Expr, ExprKind, FuncId, Proc, ProcId, Program, Stmt, StmtKind, Type, Var};
 
@@ -36,6 +36,8 @@ pub struct Dependencies {
     axioms_about: FxHashMap<Item, Vec<Item>>,
     /// The procs and funcs that lie on a cycle, each with all that share a cycle with it.
     cycles: FxHashMap<Item, Arc<[Item]>>,
+    /// The funcs in a trigger or in an axiom with a quantifier.
+    matched: FxHashSet<FuncId>,
 }
 
 impl Dependencies {
@@ -63,7 +65,7 @@ impl Dependencies {
                 .for_each(|item| axioms_about.entry(item.clone()).or_default().push(Item::Axiom(index)));
             mentions.push((Item::Axiom(index), found.0));
         }
-        Self { mentions: mentions.into_iter().collect(), axioms_about, cycles }
+        Self { mentions: mentions.into_iter().collect(), axioms_about, cycles, matched: matched(program) }
     }
 
     /// The funcs and axioms in force for a proc.
@@ -99,6 +101,33 @@ impl Dependencies {
     pub fn is_recursive(&self, func: FuncId) -> bool {
         self.cycles.contains_key(&Item::Func(func))
     }
+
+    /// Whether a solver may need to see calls of a func in order to instantiate a quantifier.
+    pub fn is_matched(&self, func: FuncId) -> bool {
+        self.matched.contains(&func)
+    }
+}
+
+fn matched(program: &Program) -> FxHashSet<FuncId> {
+    let in_procs = program.procs.iter().flat_map(|proc| {
+        let clauses = proc.pres.iter().chain(&proc.posts).map(|clause| &clause.expr);
+        clauses.chain(proc.body.iter().flat_map(Stmt::descendants).flat_map(Stmt::exprs))
+    });
+    let triggers = (in_procs.chain(program.funcs.iter().filter_map(|func| func.body.as_ref())))
+        .flat_map(Expr::descendants)
+        .flat_map(|expr| match expr.kind() {
+            ExprKind::Quantified(_, _, triggers, _) => &triggers[..],
+            _ => &[],
+        });
+    let is_quantified =
+        |expr: &&Expr| expr.descendants().any(|part| matches!(part.kind(), ExprKind::Quantified(..)));
+    let axioms = program.axioms.iter().map(|axiom| &axiom.expr).filter(is_quantified);
+    let called =
+        triggers.flatten().chain(axioms).flat_map(Expr::descendants).filter_map(|expr| match expr.kind() {
+            ExprKind::Call(func, _) => Some(*func),
+            _ => None,
+        });
+    called.collect()
 }
 
 fn as_proc(item: &Item) -> Option<ProcId> {

@@ -12,7 +12,9 @@ pub mod ir;
 mod obligations;
 mod rational;
 pub mod rules;
+pub mod terms;
 mod value;
+pub mod vp;
 
 pub use budget::{Budget, Cancel, Limits, Stopped};
 pub use calculus::check_rules;

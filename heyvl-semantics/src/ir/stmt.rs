@@ -385,11 +385,6 @@ impl Stmt {
             _ => &[],
         }
     }
-
-    /// The same for all clones of this statement, and for no other while it lives.
-    pub(crate) fn identity(&self) -> usize {
-        Arc::as_ptr(&self.0) as usize
-    }
 }
 
 impl fmt::Debug for Stmt {

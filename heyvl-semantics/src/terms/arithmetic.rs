@@ -1,0 +1,210 @@
+//! Sums in linear normal form, products, quotients and remainders.
+
+use heyvl_syntax::deep;
+
+use super::{Term, TermId, Terms};
+use crate::Rational;
+use crate::ir::Direction;
+
+/// A longer sum stays one summand of the next, so that a chain of them is built in linear time.
+const FLAT: usize = 24;
+
+/// A finite constant plus weighted terms, in order of their ids and none with the weight 0.
+#[derive(Default)]
+pub(super) struct Linear {
+    pub(super) constant: Rational,
+    pub(super) parts: Vec<(TermId, Rational)>,
+}
+
+impl Terms {
+    /// The weighted sum of terms, none of which is the constant ∞.
+    pub(super) fn linear<'a>(&self, summands: impl IntoIterator<Item = (TermId, &'a Rational)>) -> Linear {
+        let Linear { mut constant, mut parts } = Linear::default();
+        for (term, weight) in summands {
+            match &self[term] {
+                Term::Number(value) => constant = &constant + &(value * weight),
+                Term::Sum(offset, inner) if inner.len() <= FLAT => {
+                    constant = &constant + &(offset * weight);
+                    parts.extend(inner.iter().map(|(part, factor)| (*part, factor * weight)));
+                }
+                _ => parts.push((term, weight.clone())),
+            }
+        }
+        parts.sort_by_key(|(part, _)| *part);
+        parts.dedup_by(|(part, weight), (kept, total)| {
+            if part == kept {
+                *total = &*total + weight;
+            }
+            part == kept
+        });
+        parts.retain(|(_, weight)| !weight.is_zero());
+        Linear { constant, parts }
+    }
+
+    pub(super) fn linear_term(&mut self, Linear { constant, parts }: Linear) -> TermId {
+        match &parts[..] {
+            [] => self.number(constant),
+            [(only, weight)] if constant.is_zero() && *weight == Rational::ONE => *only,
+            _ => self.intern(Term::Sum(constant, parts.into())),
+        }
+    }
+
+    /// The sum of weighted terms. A term that may be ∞ must not have a negative weight.
+    pub fn weighted(&mut self, summands: &[(TermId, Rational)]) -> TermId {
+        let counted =
+            || summands.iter().filter(|(_, weight)| !weight.is_zero()).map(|(term, weight)| (*term, weight));
+        if counted().any(|(term, _)| term == TermId::INFINITY) {
+            return TermId::INFINITY;
+        }
+        self.linear_term(self.linear(counted()))
+    }
+
+    /// `a + b`
+    pub fn sum(&mut self, a: TermId, b: TermId) -> TermId {
+        self.weighted(&[(a, Rational::ONE), (b, Rational::ONE)])
+    }
+
+    /// `a + b` as a user wrote it, where `[c] * x + [!c] * y` means `ite(c, x, y)`.
+    pub(super) fn written_sum(&mut self, a: TermId, b: TermId) -> TermId {
+        match (&self[a], &self[b]) {
+            (&Term::Ite(condition, a1, a2), &Term::Ite(other, b1, b2)) if condition == other => {
+                let (then, otherwise) = (self.sum(a1, b1), self.sum(a2, b2));
+                self.ite(condition, then, otherwise)
+            }
+            _ => self.sum(a, b),
+        }
+    }
+
+    /// `a - b` for finite terms.
+    pub fn difference(&mut self, a: TermId, b: TermId) -> TermId {
+        self.weighted(&[(a, Rational::ONE), (b, (-1).into())])
+    }
+
+    /// `a ∸ b` for expectations.
+    pub fn monus(&mut self, a: TermId, b: TermId) -> TermId {
+        if a == b || self.interval(a).at_most(self.interval(b)) {
+            return TermId::ZERO;
+        }
+        if self.is_extended(a) || self.is_extended(b) {
+            if a == TermId::INFINITY && !self.is_extended(b) {
+                return a;
+            }
+            return self.intern(Term::Monus(a, b));
+        }
+        let difference = self.difference(a, b);
+        self.meet(Direction::Up, difference, TermId::ZERO)
+    }
+
+    /// What two terms have in common, and what is left of each. Taking it out of a minimum, a
+    /// maximum or a conditional lets those meet that differ only by a summand.
+    pub(super) fn split_common(&mut self, a: TermId, b: TermId) -> Option<(TermId, TermId, TermId)> {
+        let is_linear = |term| matches!(self[term], Term::Sum(..) | Term::Number(_));
+        if a == TermId::INFINITY || b == TermId::INFINITY || !(is_linear(a) || is_linear(b)) {
+            return None;
+        }
+        let [mut left, mut right] = [a, b].map(|term| self.linear([(term, &Rational::ONE)]));
+        let shared: Vec<_> = left.parts.iter().filter(|part| right.parts.contains(part)).cloned().collect();
+        let constant = left.constant.clone().min(right.constant.clone());
+        if shared.is_empty() && constant.is_zero() {
+            return None;
+        }
+        for side in [&mut left, &mut right] {
+            side.constant = &side.constant - &constant;
+            side.parts.retain(|part| !shared.contains(part));
+        }
+        let common = self.linear_term(Linear { constant, parts: shared });
+        Some((common, self.linear_term(left), self.linear_term(right)))
+    }
+
+    /// `p * a + (1 - p) * b` for a finite `p` between 0 and 1 and two expectations.
+    pub fn mix(&mut self, p: TermId, a: TermId, b: TermId) -> TermId {
+        if a == b {
+            return a;
+        }
+        if let Term::Number(p) = &self[p] {
+            return self.weighted(&[(a, p.clone()), (b, &Rational::ONE - p)]);
+        }
+        // The weights add up to 1, so what both share need not be multiplied. What is left may be
+        // negative, and a product with ∞ is defined only for expectations.
+        let finite = !self.is_extended(a) && !self.is_extended(b);
+        let (common, a, b) =
+            finite.then(|| self.split_common(a, b)).flatten().unwrap_or((TermId::ZERO, a, b));
+        let q = self.difference(TermId::ONE, p);
+        let summands = [common, self.mul(p, a), self.mul(q, b)];
+        self.weighted(&summands.map(|summand| (summand, Rational::ONE)))
+    }
+
+    /// `a * b`. If one may be ∞, neither is ever negative.
+    pub fn mul(&mut self, a: TermId, b: TermId) -> TermId {
+        for (x, y) in [(a, b), (b, a)] {
+            if let Term::Number(factor) = &self[x] {
+                return self.weighted(&[(y, factor.clone())]);
+            }
+        }
+        for (x, y) in [(a, b), (b, a)] {
+            if x == TermId::INFINITY {
+                let zero = self.le(y, TermId::ZERO);
+                return self.ite(zero, TermId::ZERO, x);
+            }
+            if let Some((condition, then, otherwise)) = self.as_indicator(x) {
+                let (then, otherwise) = deep(|| (self.mul(then, y), self.mul(otherwise, y)));
+                return self.ite(condition, then, otherwise);
+            }
+            if let Term::Sum(constant, parts) = &self[x]
+                && let [(part, weight)] = &parts[..]
+                && constant.is_zero()
+                && weight.is_positive()
+            {
+                let (part, weight) = (*part, weight.clone());
+                let product = deep(|| self.mul(part, y));
+                return self.weighted(&[(product, weight)]);
+            }
+        }
+        self.intern(Term::Mul(a.min(b), a.max(b)))
+    }
+
+    /// The condition and the branches of a term that chooses between two constants, or between
+    /// something and 0. A product with it needs no multiplication, or only one.
+    fn as_indicator(&mut self, term: TermId) -> Option<(TermId, TermId, TermId)> {
+        let constants = |terms: &Terms, a, b| terms.value(a).is_some() && terms.value(b).is_some();
+        match self[term].clone() {
+            Term::Ite(condition, a, b) if a == TermId::ZERO || b == TermId::ZERO || constants(self, a, b) => {
+                Some((condition, a, b))
+            }
+            Term::Sum(offset, parts) => {
+                let [(part, weight)] = &parts[..] else { return None };
+                let Term::Ite(condition, a, b) = self[*part] else { return None };
+                constants(self, a, b).then(|| {
+                    let [a, b] = [a, b].map(|branch| {
+                        self.weighted(&[(branch, weight.clone()), (TermId::ONE, offset.clone())])
+                    });
+                    (condition, a, b)
+                })
+            }
+            _ => None,
+        }
+    }
+
+    /// `a / b` at a signed or an unsigned type.
+    pub fn div(&mut self, signed: bool, a: TermId, b: TermId) -> TermId {
+        if let Term::Number(divisor) = &self[b]
+            && let Some(factor) = Rational::ONE.checked_div(divisor)
+        {
+            return self.weighted(&[(a, factor)]);
+        }
+        self.intern(Term::Div(signed, a, b))
+    }
+
+    /// `a % b` at a signed or an unsigned type.
+    pub fn rem(&mut self, signed: bool, a: TermId, b: TermId) -> TermId {
+        if let (Term::Number(a), Term::Number(b)) = (&self[a], &self[b])
+            && let Some(remainder) = a.checked_rem_euclid(b)
+        {
+            return self.number(remainder);
+        }
+        if self.interval(a).is_unsigned() && self.interval(a).below(self.interval(b)) {
+            return a;
+        }
+        self.intern(Term::Rem(signed, a, b))
+    }
+}

@@ -1,0 +1,499 @@
+//! Expectations and formulas as one hash-consed, normalised graph.
+//!
+//! Invariants: equal terms have one id, and a term's id is above those of its children. Every
+//! constructor keeps the value of the term it is asked for, in every state whose values lie in
+//! their types. Numbers range over the reals and ∞; a cast is no term.
+
+mod arithmetic;
+mod boolean;
+mod comparison;
+mod evaluate;
+mod interval;
+mod lattice;
+mod print;
+mod translate;
+mod walk;
+
+use std::ops::{BitOr, Index};
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+pub use evaluate::{Evaluation, Head, Interpretation};
+pub use interval::Interval;
+
+use crate::ir::{Direction, FuncId, Program, Type, Var};
+use crate::{Budget, Number, Rational, Stopped, Value};
+
+/// Names a term of the [`Terms`] that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TermId(u32);
+
+impl TermId {
+    /// `false`
+    pub const FALSE: TermId = TermId(0);
+    /// `true`
+    pub const TRUE: TermId = TermId(1);
+    /// 0
+    pub const ZERO: TermId = TermId(2);
+    /// 1
+    pub const ONE: TermId = TermId(3);
+    /// ∞
+    pub const INFINITY: TermId = TermId(4);
+
+    /// `true` or `false`.
+    pub fn of_bool(value: bool) -> TermId {
+        TermId(value.into())
+    }
+
+    /// The value that meets every bound in this direction.
+    pub fn top(direction: Direction) -> TermId {
+        direction.pick(TermId::INFINITY, TermId::ZERO)
+    }
+
+    /// Its place in a table with one row for each term.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// An unknown: the initial value of a variable, a bound variable or a switch.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Symbol {
+    /// Not unique.
+    pub name: Arc<str>,
+    /// Its values.
+    pub ty: Type,
+    serial: usize,
+}
+
+/// A function symbol: a func of the program, or one that an encoding adds.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct Function {
+    /// Not unique.
+    pub name: Arc<str>,
+    /// The types of the arguments.
+    pub parameters: Vec<Type>,
+    /// The type of the result.
+    pub result: Type,
+    /// The func that it stands for.
+    pub func: Option<FuncId>,
+    /// Unique among the functions of one arena.
+    pub serial: usize,
+}
+
+/// Bound symbols and their scope.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Binder {
+    /// The symbols, none of them twice.
+    pub symbols: Vec<TermId>,
+    /// Multi-patterns for the solver.
+    pub triggers: Vec<Vec<TermId>>,
+    /// The scope.
+    pub body: TermId,
+}
+
+/// One node of the graph.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    /// A truth value.
+    Bool(bool),
+    /// A finite number.
+    Number(Rational),
+    /// ∞
+    Infinity,
+    /// An unknown.
+    Symbol(Arc<Symbol>),
+    /// Negation.
+    Not(TermId),
+    /// A conjunction of two or more, in order of their ids.
+    And(Arc<[TermId]>),
+    /// A condition, never a negation, and two branches of any sort.
+    Ite(TermId, TermId, TermId),
+    /// Equality of numbers or of elements of a domain.
+    Eq(TermId, TermId),
+    /// `a ≤ b`
+    Le(TermId, TermId),
+    /// A constant plus weighted terms in order of their ids. One that may be ∞ has a weight above 0.
+    Sum(Rational, Arc<[(TermId, Rational)]>),
+    /// A product, with 0 · ∞ = 0.
+    Mul(TermId, TermId),
+    /// A quotient at a signed (`true`) or an unsigned type.
+    Div(bool, TermId, TermId),
+    /// A Euclidean remainder at a signed (`true`) or an unsigned type.
+    Rem(bool, TermId, TermId),
+    /// `a ∸ b` where an operand may be ∞.
+    Monus(TermId, TermId),
+    /// The minimum (down) or the maximum (up).
+    Meet(Direction, TermId, TermId),
+    /// `a → b` (down) or `a ← b` (up).
+    Implies(Direction, TermId, TermId),
+    /// `a ↘ b` (down) or `a ↖ b` (up).
+    Compare(Direction, TermId, TermId),
+    /// The infimum (down) or the supremum (up).
+    Extremum(Direction, Arc<Binder>),
+    /// The universal quantifier.
+    Forall(Arc<Binder>),
+    /// A function and its arguments.
+    Call(Arc<Function>, Arc<[TermId]>),
+    /// The length of a list.
+    Len(TermId),
+    /// A list and an index.
+    Select(TermId, TermId),
+    /// A list, an index and a value.
+    Store(TermId, TermId, TermId),
+    /// Whether a symbol, call or list element is ∞.
+    IsInfinite(TermId),
+    /// The value of a symbol, call or list element, or 0 if that is ∞.
+    FinitePart(TermId),
+}
+
+/// What is known of a term's values from its form alone.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Sort {
+    /// Truth values.
+    Bool,
+    /// Whole numbers.
+    Int,
+    /// Finite numbers.
+    Real,
+    /// Numbers that may be ∞.
+    Extended,
+    /// Lists, or the elements of a domain.
+    Other(Type),
+}
+
+impl Sort {
+    /// The sort of a symbol of this type.
+    pub fn of(ty: &Type) -> Sort {
+        match ty {
+            Type::Bool => Sort::Bool,
+            Type::UInt | Type::Int => Sort::Int,
+            Type::UReal | Type::Real => Sort::Real,
+            Type::EUReal => Sort::Extended,
+            Type::List(_) | Type::Domain(_) => Sort::Other(ty.clone()),
+        }
+    }
+
+    /// The sort that holds the values of both.
+    pub fn join(&self, other: &Sort) -> Sort {
+        match (self, other) {
+            (Sort::Int, _) | (_, Sort::Extended) => other.clone(),
+            _ => self.clone(),
+        }
+    }
+}
+
+/// A set of things that may occur somewhere in a term.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Features(u8);
+
+impl Features {
+    /// An `inf` or a `sup`.
+    pub const EXTREMUM: Features = Features(1);
+    /// A Boolean quantifier.
+    pub const FORALL: Features = Features(2);
+    /// A call of a function.
+    pub const CALL: Features = Features(4);
+    /// An operation on a list.
+    pub const LIST: Features = Features(8);
+    /// A term that may be ∞.
+    pub const EXTENDED: Features = Features(16);
+    /// A product of unknowns, or a quotient or remainder by one.
+    pub const NONLINEAR: Features = Features(32);
+}
+
+impl BitOr for Features {
+    type Output = Features;
+
+    fn bitor(self, other: Features) -> Features {
+        Features(self.0 | other.0)
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Info {
+    sort: Sort,
+    interval: Interval,
+    features: Features,
+}
+
+/// The arena of the terms of one proc.
+///
+/// Constructors do not fail. When one passes a limit, the next [`check`](Self::check) does.
+#[derive(Debug)]
+pub struct Terms {
+    nodes: IndexSet<Term, FxBuildHasher>,
+    info: Vec<Info>,
+    program: Arc<Program>,
+    budget: Budget,
+    exceeded: Option<Stopped>,
+    initial: IndexMap<Var, TermId, FxBuildHasher>,
+    funcs: FxHashMap<FuncId, Arc<Function>>,
+    functions: usize,
+    inlined: FxHashSet<FuncId>,
+    translated: translate::Memo,
+}
+
+impl Terms {
+    /// An arena for expressions of `program`.
+    pub fn new(program: Arc<Program>, budget: Budget) -> Self {
+        let mut terms = Terms {
+            nodes: IndexSet::default(),
+            info: Vec::new(),
+            program,
+            budget,
+            exceeded: None,
+            initial: IndexMap::default(),
+            funcs: FxHashMap::default(),
+            functions: 0,
+            inlined: FxHashSet::default(),
+            translated: translate::Memo::default(),
+        };
+        let [zero, one] = [Rational::ZERO, Rational::ONE].map(Term::Number);
+        for constant in [Term::Bool(false), Term::Bool(true), zero, one, Term::Infinity] {
+            terms.intern(constant);
+        }
+        terms
+    }
+
+    /// The program that the terms speak of.
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    /// The budget that the arena works under.
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
+    /// Whether work may go on.
+    ///
+    /// # Errors
+    /// If the budget has run out.
+    pub fn check(&self) -> Result<(), Stopped> {
+        self.exceeded.clone().map_or_else(|| self.budget.check(), Err)
+    }
+
+    /// How many terms there are.
+    pub fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The sort of a term.
+    pub fn sort(&self, term: TermId) -> &Sort {
+        &self.info[term.index()].sort
+    }
+
+    /// Whether a term may be ∞.
+    pub fn is_extended(&self, term: TermId) -> bool {
+        *self.sort(term) == Sort::Extended
+    }
+
+    /// Bounds on a numeric term.
+    pub fn interval(&self, term: TermId) -> &Interval {
+        &self.info[term.index()].interval
+    }
+
+    /// Whether any of `features` occurs in a term.
+    pub fn has(&self, term: TermId, features: Features) -> bool {
+        self.info[term.index()].features.0 & features.0 != 0
+    }
+
+    /// A finite number.
+    pub fn number(&mut self, value: Rational) -> TermId {
+        self.intern(Term::Number(value))
+    }
+
+    /// The term for a value, unless that is opaque.
+    pub fn constant(&mut self, value: &Value) -> Option<TermId> {
+        match value {
+            Value::Bool(value) => Some(TermId::of_bool(*value)),
+            Value::Number(Number::Finite(value)) => Some(self.number(value.clone())),
+            Value::Number(Number::Infinity) => Some(TermId::INFINITY),
+            Value::Opaque(_) => None,
+        }
+    }
+
+    /// The value of a term that is a constant.
+    pub fn value(&self, term: TermId) -> Option<Value> {
+        match &self[term] {
+            Term::Bool(value) => Some((*value).into()),
+            Term::Number(value) => Some(value.clone().into()),
+            Term::Infinity => Some(Number::Infinity.into()),
+            _ => None,
+        }
+    }
+
+    /// A new unknown.
+    pub fn fresh(&mut self, name: &str, ty: Type) -> TermId {
+        self.intern(Term::Symbol(Arc::new(Symbol { name: name.into(), ty, serial: self.count() })))
+    }
+
+    /// A new unknown with the name and the type of `symbol`.
+    pub fn fresh_like(&mut self, symbol: TermId) -> TermId {
+        let Term::Symbol(old) = self[symbol].clone() else { return symbol };
+        self.fresh(&old.name, old.ty.clone())
+    }
+
+    /// The unknown for the value that a variable starts with.
+    pub fn initial(&mut self, var: &Var) -> TermId {
+        if let Some(&symbol) = self.initial.get(var) {
+            return symbol;
+        }
+        let symbol = self.fresh(var.name(), var.ty().clone());
+        self.initial.insert(var.clone(), symbol);
+        symbol
+    }
+
+    /// The variables whose initial values were asked for, with their unknowns.
+    pub fn initials(&self) -> impl Iterator<Item = (&Var, TermId)> {
+        self.initial.iter().map(|(var, &symbol)| (var, symbol))
+    }
+
+    /// A new uninterpreted function.
+    pub fn fresh_function(
+        &mut self,
+        name: &str,
+        parameters: Vec<Type>,
+        result: Type,
+        func: Option<FuncId>,
+    ) -> Arc<Function> {
+        self.functions += 1;
+        Arc::new(Function { name: name.into(), parameters, result, func, serial: self.functions })
+    }
+
+    /// The function for a func of the program.
+    pub fn function(&mut self, id: FuncId) -> Arc<Function> {
+        if let Some(function) = self.funcs.get(&id) {
+            return function.clone();
+        }
+        let func = self.program[id].clone();
+        let parameters = func.parameters.iter().map(|parameter| parameter.ty().clone()).collect();
+        let function = self.fresh_function(&func.name, parameters, func.result, Some(id));
+        self.funcs.insert(id, function.clone());
+        function
+    }
+
+    /// `function(arguments)`
+    pub fn call(&mut self, function: &Arc<Function>, arguments: &[TermId]) -> TermId {
+        self.intern(Term::Call(function.clone(), arguments.into()))
+    }
+
+    /// `len(list)`
+    pub fn len(&mut self, mut list: TermId) -> TermId {
+        while let Term::Store(inner, ..) = self[list] {
+            list = inner;
+        }
+        self.intern(Term::Len(list))
+    }
+
+    /// `select(list, index)`
+    pub fn select(&mut self, mut list: TermId, index: TermId) -> TermId {
+        while let Term::Store(inner, stored_at, value) = self[list] {
+            match self.eq(stored_at, index) {
+                TermId::TRUE => return value,
+                TermId::FALSE => list = inner,
+                _ => break,
+            }
+        }
+        self.intern(Term::Select(list, index))
+    }
+
+    /// `store(list, index, value)`
+    pub fn store(&mut self, list: TermId, index: TermId, value: TermId) -> TermId {
+        self.intern(Term::Store(list, index, value))
+    }
+
+    fn intern(&mut self, term: Term) -> TermId {
+        if let Some(index) = self.nodes.get_index_of(&term) {
+            return TermId(index as u32);
+        }
+        let info = self.describe(&term);
+        if !matches!(term, Term::Number(_) | Term::Infinity) {
+            match info.interval.point() {
+                Some(Number::Finite(value)) => return self.number(value),
+                Some(Number::Infinity) => return TermId::INFINITY,
+                None => {}
+            }
+        }
+        let bits = match &term {
+            Term::Number(value) => value.bits(),
+            Term::Sum(constant, parts) => {
+                parts.iter().fold(constant.bits(), |most, (_, weight)| most.max(weight.bits()))
+            }
+            _ => 0,
+        };
+        let limits = &self.budget.limits;
+        if bits > limits.number_bits {
+            self.exceeded.get_or_insert(Stopped::NumberBits(limits.number_bits));
+        } else if self.nodes.len() > limits.nodes {
+            self.exceeded.get_or_insert(Stopped::Nodes(limits.nodes));
+        }
+        self.info.push(info);
+        TermId(self.nodes.insert_full(term).0 as u32)
+    }
+
+    fn describe(&self, term: &Term) -> Info {
+        let sort = self.sort_of(term);
+        let own = match term {
+            Term::Extremum(..) => Features::EXTREMUM,
+            Term::Forall(_) => Features::FORALL,
+            Term::Call(..) => Features::CALL,
+            Term::Len(_) | Term::Select(..) | Term::Store(..) => Features::LIST,
+            Term::Rem(_, _, divisor) if self.value(*divisor).is_some() => Features::default(),
+            Term::Mul(..) | Term::Div(..) | Term::Rem(..) => Features::NONLINEAR,
+            _ => Features::default(),
+        };
+        let mut features = if sort == Sort::Extended { own | Features::EXTENDED } else { own };
+        term.for_each_child(|child| features = features | self.info[child.index()].features);
+        Info { interval: self.interval_of(term), sort, features }
+    }
+
+    fn sort_of(&self, term: &Term) -> Sort {
+        match term {
+            Term::Bool(_) | Term::Not(_) | Term::And(_) | Term::Eq(..) | Term::Le(..) => Sort::Bool,
+            Term::Forall(_) | Term::IsInfinite(_) => Sort::Bool,
+            Term::Number(value) if value.is_integer() => Sort::Int,
+            Term::Len(_) | Term::Rem(..) => Sort::Int,
+            Term::Number(_) | Term::Div(..) | Term::FinitePart(_) => Sort::Real,
+            Term::Infinity | Term::Implies(..) | Term::Compare(..) | Term::Extremum(..) | Term::Monus(..) => {
+                Sort::Extended
+            }
+            Term::Symbol(_) | Term::Call(..) | Term::Select(..) => {
+                self.declared_type(term).map_or(Sort::Int, Sort::of)
+            }
+            Term::Store(list, ..) => self.sort(*list).clone(),
+            Term::Meet(Direction::Down, a, b) if self.is_extended(*a) != self.is_extended(*b) => Sort::Real,
+            Term::Ite(_, a, b) | Term::Mul(a, b) | Term::Meet(_, a, b) => self.sort(*a).join(self.sort(*b)),
+            Term::Sum(constant, parts) => {
+                let whole = constant.is_integer() && parts.iter().all(|(_, weight)| weight.is_integer());
+                parts.iter().fold(if whole { Sort::Int } else { Sort::Real }, |sort, (part, _)| {
+                    sort.join(self.sort(*part))
+                })
+            }
+        }
+    }
+
+    /// The type of a symbol, a call or a list element.
+    pub fn declared_type<'a>(&'a self, term: &'a Term) -> Option<&'a Type> {
+        match term {
+            Term::Symbol(symbol) => Some(&symbol.ty),
+            Term::Call(function, _) => Some(&function.result),
+            Term::Select(list, _) => match self.sort(*list) {
+                Sort::Other(Type::List(element)) => Some(element),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
+
+impl Index<TermId> for Terms {
+    type Output = Term;
+
+    fn index(&self, id: TermId) -> &Term {
+        &self.nodes[id.index()]
+    }
+}

@@ -1,0 +1,375 @@
+//! Running a core program forwards on all its symbolic states at once.
+
+use heyvl_syntax::deep;
+use indexmap::IndexMap;
+use indexmap::map::Entry;
+use rustc_hash::FxBuildHasher;
+
+use super::distribution::outcomes;
+use super::liveness::{Facts, Liveness};
+use super::state::{Slot, State};
+use super::{Effect, Step, StepId, Switches};
+use crate::Stopped;
+use crate::core::{Core, Op, StmtId};
+use crate::ir::{Choice, Direction, Distribution, Expr, Type};
+use crate::terms::{TermId, Terms};
+
+/// Up to this many paths, a havoc of one Boolean after a sampling tries both values. Otherwise
+/// each path would get its own unknown, and none could meet another while that is live.
+const FEW_PATHS: usize = 64;
+
+/// A state, and the step, still to be filled in, that is taken from it.
+struct Path {
+    state: State,
+    at: StepId,
+}
+
+pub(super) fn run(terms: &mut Terms, core: &Core, switches: &Switches) -> Result<Vec<Step>, Stopped> {
+    let liveness = &Liveness::of(terms, core, switches)?;
+    let mut run = Run { terms, core, switches, liveness, steps: Vec::new(), sampled: false };
+    let start = Path { state: State::default(), at: run.open() };
+    for path in run.stmt(core.root(), vec![start])? {
+        let value = run.expr(core.post(), &path.state)?;
+        run.fill(path.at, Step::End(value));
+    }
+    Ok(run.steps)
+}
+
+struct Run<'a> {
+    terms: &'a mut Terms,
+    core: &'a Core,
+    switches: &'a Switches,
+    liveness: &'a Liveness,
+    steps: Vec<Step>,
+    sampled: bool,
+}
+
+impl<'a> Run<'a> {
+    /// A new step. If it is never filled in, its value does not matter.
+    fn open(&mut self) -> StepId {
+        self.steps.push(Step::End(TermId::ZERO));
+        StepId(self.steps.len() as u32 - 1)
+    }
+
+    fn fill(&mut self, at: StepId, step: Step) {
+        self.steps[at.0 as usize] = step;
+    }
+
+    fn fork(&mut self, path: Path, step: impl FnOnce(StepId, StepId) -> Step) -> [Path; 2] {
+        let (a, b) = (self.open(), self.open());
+        self.fill(path.at, step(a, b));
+        [Path { state: path.state.clone(), at: a }, Path { state: path.state, at: b }]
+    }
+
+    fn facts(&self, id: StmtId) -> &'a Facts {
+        &self.liveness.facts[id.index()]
+    }
+
+    fn switch(&self, id: StmtId) -> TermId {
+        self.switches.get(&id).copied().unwrap_or(TermId::TRUE)
+    }
+
+    fn expr(&mut self, expr: &Expr, state: &State) -> Result<TermId, Stopped> {
+        self.terms.expr(expr, &|var| state.get(self.liveness.slot(var)?))
+    }
+
+    fn read(&mut self, state: &State, slot: Slot) -> TermId {
+        state.get(slot).unwrap_or_else(|| self.terms.initial(&self.liveness.written[slot as usize]))
+    }
+
+    /// Fails if this many more steps, or states of this size, would pass the limit.
+    fn afford(&self, paths: usize, state: &State) -> Result<(), Stopped> {
+        let limit = self.terms.budget().limits.nodes;
+        if self.steps.len().saturating_add(paths) > limit || paths.saturating_mul(state.size()) / 8 > limit {
+            return Err(Stopped::Nodes(limit));
+        }
+        self.terms.check()
+    }
+
+    /// Lets paths with equal states go on as one.
+    fn meet(&mut self, paths: Vec<Path>) -> Vec<Path> {
+        if paths.len() < 2 {
+            return paths;
+        }
+        let mut distinct = IndexMap::with_capacity_and_hasher(paths.len(), FxBuildHasher);
+        for Path { state, at } in paths {
+            match distinct.entry(state) {
+                Entry::Vacant(entry) => {
+                    entry.insert(at);
+                }
+                Entry::Occupied(mut entry) => {
+                    // The later step goes on, so that every step comes before its successors.
+                    let (earlier, later) = (at.min(*entry.get()), at.max(*entry.get()));
+                    self.fill(earlier, Step::Same(later));
+                    entry.insert(later);
+                }
+            }
+        }
+        distinct.into_iter().map(|(state, at)| Path { state, at }).collect()
+    }
+
+    fn stmt(&mut self, id: StmtId, paths: Vec<Path>) -> Result<Vec<Path>, Stopped> {
+        let Some(first) = paths.first().filter(|_| self.facts(id).matters) else { return Ok(paths) };
+        self.afford(paths.len(), &first.state)?;
+        let after = match self.core[id].op {
+            Op::Block(ref stmts) => {
+                return stmts.iter().try_fold(paths, |paths, &stmt| deep(|| self.stmt(stmt, paths)));
+            }
+            Op::If(ref guard, a, b) => self.conditional(id, guard, [a, b], paths)?,
+            Op::Choice(choice, a, b) => self.choice(id, choice, [a, b], paths)?,
+            Op::Sample(_, ref distribution) => self.sample(id, distribution, paths)?,
+            Op::Havoc(direction, _) if paths.len() <= FEW_PATHS && self.is_coin_like(id) => {
+                self.both_values(id, direction, paths)
+            }
+            _ => {
+                let mut after = Vec::with_capacity(paths.len());
+                for mut path in paths {
+                    if self.straight(id, TermId::TRUE, &mut path)? {
+                        after.push(path);
+                    }
+                }
+                after
+            }
+        };
+        Ok(self.meet(after))
+    }
+
+    fn branch(&mut self, id: StmtId, mut paths: Vec<Path>) -> Result<Vec<Path>, Stopped> {
+        let dead = &self.facts(id).dead_on_entry;
+        if !dead.is_empty() {
+            paths.iter_mut().for_each(|path| path.state.forget(dead));
+        }
+        deep(|| self.stmt(id, paths))
+    }
+
+    fn conditional(
+        &mut self,
+        id: StmtId,
+        guard: &Expr,
+        [a, b]: [StmtId; 2],
+        paths: Vec<Path>,
+    ) -> Result<Vec<Path>, Stopped> {
+        let (mut then, mut otherwise, mut after) = (Vec::new(), Vec::new(), Vec::new());
+        for mut path in paths {
+            match self.expr(guard, &path.state)? {
+                TermId::TRUE => then.push(path),
+                TermId::FALSE => otherwise.push(path),
+                condition if self.facts(id).forks => {
+                    self.terms.check()?;
+                    let [first, second] = self.fork(path, |a, b| Step::If(condition, a, b));
+                    then.push(first);
+                    otherwise.push(second);
+                }
+                condition => {
+                    if self.join(condition, [a, b], TermId::TRUE, &mut path)? {
+                        after.push(path);
+                    }
+                }
+            }
+        }
+        after.extend(self.branch(a, then)?);
+        after.extend(self.branch(b, otherwise)?);
+        Ok(after)
+    }
+
+    fn choice(
+        &mut self,
+        id: StmtId,
+        choice: Choice,
+        branches: [StmtId; 2],
+        paths: Vec<Path>,
+    ) -> Result<Vec<Path>, Stopped> {
+        let unit = if choice == Choice::Min { TermId::INFINITY } else { TermId::ZERO };
+        let mut sides = [Vec::new(), Vec::new()];
+        for path in paths {
+            let forked = self.fork(path, |a, b| Step::Choice(id, choice, a, b));
+            for ((side, branch), path) in sides.iter_mut().zip(branches).zip(forked) {
+                let [on, off] = self.switched(branch, path);
+                side.extend(on);
+                off.into_iter().for_each(|off| self.fill(off.at, Step::End(unit)));
+            }
+        }
+        let [first, second] = sides;
+        let mut after = self.branch(branches[0], first)?;
+        after.extend(self.branch(branches[1], second)?);
+        Ok(after)
+    }
+
+    /// The paths on which a statement is on and off.
+    fn switched(&mut self, id: StmtId, path: Path) -> [Option<Path>; 2] {
+        match self.switch(id) {
+            TermId::TRUE => [Some(path), None],
+            on => self.fork(path, |a, b| Step::If(on, a, b)).map(Some),
+        }
+    }
+
+    fn sample(
+        &mut self,
+        id: StmtId,
+        distribution: &Distribution,
+        paths: Vec<Path>,
+    ) -> Result<Vec<Path>, Stopped> {
+        self.sampled = true;
+        let Facts { dead, live_targets, .. } = self.facts(id);
+        let outcomes = outcomes(self.terms, distribution)?;
+        let mut after = Vec::with_capacity(2 * paths.len());
+        for path in paths {
+            self.afford(after.len() + outcomes.len(), &path.state)?;
+            let [on, off] = self.switched(id, path);
+            after.extend(off);
+            let Some(mut path) = on else { continue };
+            let mut emit = |mut path: Path, value| {
+                path.state.set(live_targets[0], value);
+                after.push(path);
+            };
+            let Distribution::Flip(p) = distribution else {
+                path.state.forget(dead);
+                let successors: Box<_> =
+                    outcomes.iter().map(|(value, p)| (*value, p.clone(), self.open())).collect();
+                successors
+                    .iter()
+                    .for_each(|&(value, _, at)| emit(Path { state: path.state.clone(), at }, value));
+                self.fill(path.at, Step::Sample(id, successors));
+                continue;
+            };
+            let p = self.expr(p, &path.state)?;
+            path.state.forget(dead);
+            match self.terms.meet(Direction::Down, p, TermId::ONE) {
+                TermId::ONE => emit(path, TermId::TRUE),
+                TermId::ZERO => emit(path, TermId::FALSE),
+                p => {
+                    let [heads, tails] = self.fork(path, |a, b| Step::Flip(id, p, a, b));
+                    emit(heads, TermId::TRUE);
+                    emit(tails, TermId::FALSE);
+                }
+            }
+        }
+        if self.switches.contains_key(&id) {
+            after.iter_mut().for_each(|path| path.state.forget(dead));
+        }
+        Ok(after)
+    }
+
+    fn is_coin_like(&self, havoc: StmtId) -> bool {
+        let [slot] = self.facts(havoc).live_targets[..] else { return false };
+        self.sampled
+            && *self.liveness.written[slot as usize].ty() == Type::Bool
+            && !self.switches.contains_key(&havoc)
+    }
+
+    fn both_values(&mut self, id: StmtId, direction: Direction, paths: Vec<Path>) -> Vec<Path> {
+        let (slot, choice) = (self.facts(id).live_targets[0], direction.pick(Choice::Min, Choice::Max));
+        let mut after = Vec::new();
+        for path in paths {
+            for (mut path, value) in
+                self.fork(path, |a, b| Step::Choice(id, choice, a, b)).into_iter().zip([true, false])
+            {
+                path.state.set(slot, TermId::of_bool(value));
+                after.push(path);
+            }
+        }
+        after
+    }
+
+    /// Runs both branches of an `if` that does not fork, one after the other, each with its effects
+    /// under its condition. Their states are joined into `ite` values, so what follows is not copied.
+    fn join(
+        &mut self,
+        condition: TermId,
+        [a, b]: [StmtId; 2],
+        reached: TermId,
+        path: &mut Path,
+    ) -> Result<bool, Stopped> {
+        let side = |run: &mut Self, branch, holds, path: &mut Path| {
+            path.state.forget(&run.facts(branch).dead_on_entry);
+            let reached = run.terms.and(reached, holds);
+            deep(|| run.straight(branch, reached, path))
+        };
+        if condition == TermId::TRUE || condition == TermId::FALSE {
+            return side(self, if condition == TermId::TRUE { a } else { b }, TermId::TRUE, path);
+        }
+        let before = path.state.clone();
+        let then_goes_on = side(self, a, condition, path)?;
+        let then = std::mem::replace(&mut path.state, before);
+        let fails = self.terms.not(condition);
+        if !side(self, b, fails, path)? {
+            path.state = then;
+            return Ok(then_goes_on);
+        }
+        if then_goes_on {
+            for slot in then.differences(&path.state) {
+                let (x, y) = (self.read(&then, slot), self.read(&path.state, slot));
+                path.state.set(slot, self.terms.ite(condition, x, y));
+            }
+        }
+        Ok(true)
+    }
+
+    /// Runs a statement that does not fork, where `reached` holds. Returns whether the value of
+    /// what follows still matters there.
+    fn straight(&mut self, id: StmtId, reached: TermId, path: &mut Path) -> Result<bool, Stopped> {
+        let (facts, on) = (self.facts(id), self.switch(id));
+        if !facts.matters {
+            return Ok(true);
+        }
+        self.afford(1, &path.state)?;
+        let (effect, argument) = match self.core[id].op {
+            Op::Block(ref stmts) => {
+                for &stmt in stmts {
+                    if !deep(|| self.straight(stmt, reached, path))? {
+                        return Ok(false);
+                    }
+                }
+                return Ok(true);
+            }
+            Op::If(ref guard, a, b) => {
+                let condition = self.expr(guard, &path.state)?;
+                return self.join(condition, [a, b], reached, path);
+            }
+            Op::Assign(_, ref value) => {
+                let value = self.expr(value, &path.state)?;
+                self.write(path, facts.live_targets[0], on, value);
+                path.state.forget(&facts.dead);
+                return Ok(true);
+            }
+            Op::Havoc(direction, _) => {
+                let symbols = facts.live_targets.iter().map(|&slot| {
+                    let var = &self.liveness.written[slot as usize];
+                    let symbol = self.terms.fresh(var.name(), var.ty().clone());
+                    self.write(path, slot, on, symbol);
+                    symbol
+                });
+                let symbols = symbols.collect();
+                self.advance(path, |next| Step::Havoc(id, direction, symbols, next));
+                return Ok(true);
+            }
+            Op::Assert(direction, ref e) => (Effect::Assert(direction), Some(e)),
+            Op::Assume(direction, ref e) => (Effect::Assume(direction), Some(e)),
+            Op::Compare(direction, ref e) => (Effect::Compare(direction), Some(e)),
+            Op::Validate(direction) => (Effect::Validate(direction), None),
+            Op::Negate(direction) => (Effect::Negate(direction), None),
+            Op::Reward(ref e) => (Effect::Reward, Some(e)),
+            Op::Weigh(ref e) => (Effect::Weigh, Some(e)),
+            // These fork, and `conditional` joins only what does not.
+            Op::Sample(..) | Op::Choice(..) => return Err(Stopped::IllFormed),
+        };
+        let argument = argument.map_or(Ok(TermId::ZERO), |e| self.expr(e, &path.state))?;
+        let executed = self.terms.and(reached, on);
+        self.advance(path, |next| Step::Effect { stmt: id, effect, on: executed, argument, next });
+        path.state.forget(&facts.dead);
+        Ok(!(on == TermId::TRUE && effect.cuts(argument)))
+    }
+
+    fn write(&mut self, path: &mut Path, slot: Slot, on: TermId, mut value: TermId) {
+        if on != TermId::TRUE {
+            let old = self.read(&path.state, slot);
+            value = self.terms.ite(on, value, old);
+        }
+        path.state.set(slot, value);
+    }
+
+    fn advance(&mut self, path: &mut Path, step: impl FnOnce(StepId) -> Step) {
+        let next = self.open();
+        self.fill(std::mem::replace(&mut path.at, next), step(next));
+    }
+}

@@ -1,0 +1,168 @@
+//! Which variables and statements can affect vp. States meet sooner without the others.
+
+use std::rc::Rc;
+
+use heyvl_syntax::deep;
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Switches;
+use super::state::Slot;
+use crate::Stopped;
+use crate::core::{Core, Op, StmtId};
+use crate::ir::{Choice, Direction, Distribution, Expr, ExprKind, Var};
+use crate::terms::Terms;
+
+/// What the forward run needs to know about one statement.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Facts {
+    /// It changes vp. One that does not is skipped.
+    pub(super) matters: bool,
+    /// It holds a sampling or an unguarded choice that matters.
+    pub(super) forks: bool,
+    /// For a branch, the variables that only the other branch or the guard needed.
+    pub(super) dead_on_entry: Vec<Slot>,
+    /// For an atomic statement, the variables that it is the last to read.
+    pub(super) dead: Vec<Slot>,
+    /// The targets that may be read.
+    pub(super) live_targets: Vec<Slot>,
+}
+
+pub(super) struct Liveness {
+    /// The variables that the program writes; a slot is a place in this set.
+    pub(super) written: IndexSet<Var, FxBuildHasher>,
+    pub(super) facts: Vec<Facts>,
+}
+
+impl Liveness {
+    pub(super) fn of(terms: &Terms, core: &Core, switches: &Switches) -> Result<Self, Stopped> {
+        let mut written = IndexSet::default();
+        for (_, node) in core.nodes() {
+            match &node.op {
+                Op::Assign(var, _) | Op::Sample(var, _) => written.extend([var.clone()]),
+                Op::Havoc(_, vars) => written.extend(vars.iter().cloned()),
+                _ => {}
+            }
+        }
+        let result = Liveness { written, facts: vec![Facts::default(); core.nodes().len()] };
+        let mut analysis = Analysis { terms, core, switches, result, reads: FxHashMap::default() };
+        let mut live = analysis.reads(core.post()).iter().copied().collect();
+        analysis.stmt(core.root(), &mut live)?;
+        Ok(analysis.result)
+    }
+
+    pub(super) fn slot(&self, var: &Var) -> Option<Slot> {
+        self.written.get_index_of(var).map(|index| index as Slot)
+    }
+}
+
+struct Analysis<'a> {
+    terms: &'a Terms,
+    core: &'a Core,
+    switches: &'a Switches,
+    result: Liveness,
+    reads: FxHashMap<usize, Rc<[Slot]>>,
+}
+
+impl Analysis<'_> {
+    fn reads(&mut self, expr: &Expr) -> Rc<[Slot]> {
+        let slots = || expr.free_vars().iter().filter_map(|var| self.result.slot(var)).collect();
+        self.reads.entry(expr.identity()).or_insert_with(slots).clone()
+    }
+
+    /// Turns the variables that are live after a statement into those that are live before it.
+    fn stmt(&mut self, id: StmtId, live: &mut FxHashSet<Slot>) -> Result<(bool, bool), Stopped> {
+        if id.index().is_multiple_of(64) {
+            self.terms.check()?;
+        }
+        let facts = match self.core[id].op {
+            Op::Block(ref stmts) => {
+                let mut facts = Facts::default();
+                for &stmt in stmts.iter().rev() {
+                    let (matters, forks) = deep(|| self.stmt(stmt, live))?;
+                    facts.matters |= matters;
+                    facts.forks |= forks;
+                }
+                facts
+            }
+            Op::If(ref guard, a, b) => self.branches(Some(guard), false, [a, b], live)?,
+            Op::Choice(choice, a, b) => {
+                let always =
+                    choice == Choice::Add || [a, b].iter().any(|branch| self.switches.contains_key(branch));
+                let facts = self.branches(None, always, [a, b], live)?;
+                Facts { forks: facts.matters, ..facts }
+            }
+            ref atomic => self.atomic(atomic, self.switches.contains_key(&id), live),
+        };
+        let summary = (facts.matters, facts.forks);
+        self.result.facts[id.index()] = facts;
+        Ok(summary)
+    }
+
+    fn branches(
+        &mut self,
+        guard: Option<&Expr>,
+        always_matters: bool,
+        [a, b]: [StmtId; 2],
+        live: &mut FxHashSet<Slot>,
+    ) -> Result<Facts, Stopped> {
+        let mut other = live.clone();
+        let (first, second) = deep(|| Ok((self.stmt(a, live)?, self.stmt(b, &mut other)?)))?;
+        if !(first.0 || second.0 || always_matters) {
+            return Ok(Facts::default());
+        }
+        let read = guard.map(|guard| self.reads(guard)).unwrap_or_default();
+        for (branch, own, others) in [(a, &*live, &other), (b, &other, &*live)] {
+            let dead = others.iter().chain(&*read).filter(|slot| !own.contains(slot)).copied().collect();
+            self.result.facts[branch.index()].dead_on_entry = dead;
+        }
+        live.extend(other.into_iter().chain(read.iter().copied()));
+        Ok(Facts { matters: true, forks: first.1 || second.1, ..Facts::default() })
+    }
+
+    fn atomic(&mut self, op: &Op, switched: bool, live: &mut FxHashSet<Slot>) -> Facts {
+        let (targets, read) = match op {
+            Op::Assign(var, value) | Op::Sample(var, Distribution::Flip(value)) => {
+                (std::slice::from_ref(var), Some(value))
+            }
+            Op::Sample(var, _) => (std::slice::from_ref(var), None),
+            Op::Havoc(_, vars) => (&vars[..], None),
+            Op::Assert(_, e) | Op::Assume(_, e) | Op::Compare(_, e) | Op::Reward(e) | Op::Weigh(e) => {
+                (&[][..], Some(e))
+            }
+            _ => (&[][..], None),
+        };
+        let mut live_targets: Vec<_> = targets
+            .iter()
+            .filter_map(|var| self.result.slot(var))
+            .filter(|slot| live.contains(slot))
+            .collect();
+        live_targets.sort_unstable();
+        live_targets.dedup();
+        if live_targets.is_empty() && matches!(op, Op::Assign(..) | Op::Sample(..) | Op::Havoc(..)) {
+            return Facts::default();
+        }
+        if !switched && ignores_what_follows(op) {
+            live.clear();
+        }
+        let read = read.map(|expr| self.reads(expr)).unwrap_or_default();
+        let dead = read.iter().filter(|slot| !live.contains(slot)).copied().collect();
+        if !switched {
+            for slot in &live_targets {
+                live.remove(slot);
+            }
+        }
+        live.extend(read.iter());
+        Facts { matters: true, forks: matches!(op, Op::Sample(..)), dead, live_targets, ..Facts::default() }
+    }
+}
+
+/// `assume 0` and the like.
+fn ignores_what_follows(op: &Op) -> bool {
+    let (Op::Assert(direction, e) | Op::Assume(direction, e)) = op else { return false };
+    match (direction, e.kind()) {
+        (Direction::Down, ExprKind::Number(value)) => value.is_zero(),
+        (Direction::Up, ExprKind::Infinity) => true,
+        _ => false,
+    }
+}
