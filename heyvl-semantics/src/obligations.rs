@@ -1,5 +1,7 @@
 //! From a typed proc to the core programs that decide its verdict, and what their answers are worth.
 
+use std::sync::Arc;
+
 use heyvl_syntax::{Diagnostic, Span};
 use indexmap::{IndexMap, IndexSet};
 
@@ -31,7 +33,7 @@ struct Inexact {
 #[derive(Clone, Debug)]
 pub struct Obligations {
     /// The clauses and the rewritten body.
-    pub goal: Core,
+    pub goal: Arc<Core>,
     /// The side conditions of its loops, inner loops first.
     pub side_conditions: Vec<Condition>,
     proc: ProcId,
@@ -51,7 +53,7 @@ impl Obligations {
 
     fn rewrite(program: &Program, id: ProcId, proc: &Proc, budget: &Budget) -> Result<Self, Stopped> {
         let direction = proc.direction;
-        let goal = Core::new(direction, proc.name_span, [], budget)?;
+        let goal = Core::new(direction, proc.name_span, [], budget)?.into();
         let found = Self {
             goal,
             side_conditions: Vec::new(),
@@ -76,7 +78,7 @@ impl Obligations {
             let stmt = Stmt::new(StmtKind::Assert(direction, post.expr.clone()));
             (Role::Post(index), stmt.at(place(post)).with_message(blamed))
         });
-        let goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?;
+        let goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?.into();
         Ok(Self { goal, ..rewriter.found })
     }
 

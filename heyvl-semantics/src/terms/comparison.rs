@@ -123,6 +123,14 @@ impl Terms {
         self.eq_within(a, b, REACH)
     }
 
+    /// That no func can tell `a` from `b`. Lists then agree past their end too.
+    pub fn identical(&mut self, a: TermId, b: TermId) -> TermId {
+        match self.sort(a) {
+            Sort::Other(_) if a != b => self.intern(Term::Eq(a.min(b), a.max(b))),
+            _ => self.eq(a, b),
+        }
+    }
+
     fn eq_within(&mut self, a: TermId, b: TermId, reach: u32) -> TermId {
         match self.sort(a).join(self.sort(b)) {
             _ if a == b => TermId::TRUE,

@@ -3,8 +3,8 @@
 use heyvl_syntax::deep;
 use rustc_hash::FxHashMap;
 
-use super::{Binder, Term, TermId, Terms};
-use crate::ir::Direction;
+use super::{Binder, Sort, Term, TermId, Terms};
+use crate::ir::{Direction, Type};
 use crate::{Number, Rational, Value};
 
 /// An operation whose result its arguments do not settle.
@@ -123,7 +123,11 @@ impl<'a> Evaluation<'a> {
                 self.value(taken)?
             }
             Term::Eq(a, b) if terms.value(b).is_some() => (self.number(a)? == self.number(b)?).into(),
-            Term::Eq(a, b) => (self.value(a)? == self.value(b)?).into(),
+            Term::Eq(a, b) => {
+                // One list can be written in many ways.
+                let same = self.value(a)? == self.value(b)?;
+                (same || !matches!(terms.sort(a), Sort::Other(Type::List(_)))).then_some(same)?.into()
+            }
             Term::Le(a, b) => (self.number(a)? <= self.number(b)?).into(),
             Term::Sum(ref constant, ref parts) => {
                 let mut sum = constant.clone();

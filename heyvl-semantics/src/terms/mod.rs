@@ -111,7 +111,7 @@ pub enum Term {
     And(Arc<[TermId]>),
     /// A condition, never a negation, and two branches of any sort.
     Ite(TermId, TermId, TermId),
-    /// Equality of numbers or of elements of a domain.
+    /// Equality of finite numbers or of elements of a domain, or that two lists are identical.
     Eq(TermId, TermId),
     /// `a ≤ b`
     Le(TermId, TermId),
@@ -202,6 +202,8 @@ impl Features {
     pub const EXTENDED: Features = Features(16);
     /// A product of unknowns, or a quotient or remainder by one.
     pub const NONLINEAR: Features = Features(32);
+    /// A symbol.
+    pub const SYMBOL: Features = Features(64);
 }
 
 impl BitOr for Features {
@@ -438,6 +440,7 @@ impl Terms {
     fn describe(&self, term: &Term) -> Info {
         let sort = self.sort_of(term);
         let own = match term {
+            Term::Symbol(_) => Features::SYMBOL,
             Term::Extremum(..) => Features::EXTREMUM,
             Term::Forall(_) => Features::FORALL,
             Term::Call(..) => Features::CALL,

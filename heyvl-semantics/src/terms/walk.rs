@@ -57,6 +57,19 @@ impl Terms {
         found
     }
 
+    /// The terms in `roots` that mention a symbol which some quantifier in `roots` binds.
+    pub fn under_binders(&self, roots: impl IntoIterator<Item = TermId>) -> FxHashSet<TermId> {
+        let all = self.reachable(roots, |_| true);
+        let binders = all.iter().filter_map(|&term| self[term].binder());
+        let mut open: FxHashSet<_> = binders.flat_map(|binder| binder.symbols.iter().copied()).collect();
+        for &term in &all {
+            let mut mentions = false;
+            self[term].for_each_child(|child| mentions |= open.contains(&child));
+            open.extend(mentions.then_some(term));
+        }
+        open
+    }
+
     /// The symbols in `roots` that no quantifier in them binds, oldest first.
     pub fn free_symbols(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<TermId> {
         let roots: Vec<_> = roots.into_iter().collect();
@@ -115,7 +128,7 @@ impl Terms {
             Term::Not(_) => self.not(new[0]),
             Term::And(_) => self.all(new.iter().copied()),
             Term::Ite(..) => self.ite(new[0], new[1], new[2]),
-            Term::Eq(..) => self.eq(new[0], new[1]),
+            Term::Eq(..) => self.identical(new[0], new[1]),
             Term::Le(..) => self.le(new[0], new[1]),
             Term::Sum(constant, parts) => {
                 let parts = new.iter().zip(&*parts).map(|(part, (_, weight))| (*part, weight.clone()));

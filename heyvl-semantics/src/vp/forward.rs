@@ -3,20 +3,23 @@
 use heyvl_syntax::deep;
 use indexmap::IndexMap;
 use indexmap::map::Entry;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::distribution::outcomes;
 use super::liveness::{Facts, Liveness};
 use super::state::{Slot, State};
-use super::{Effect, Step, StepId, Switches};
+use super::{Effect, Snapshot, Step, StepId, Switches};
 use crate::Stopped;
 use crate::core::{Core, Op, StmtId};
-use crate::ir::{Choice, Direction, Distribution, Expr, Type};
+use crate::ir::{Choice, Comparison, Direction, Distribution, Expr, Type};
 use crate::terms::{TermId, Terms};
 
 /// Up to this many paths, a havoc of one Boolean after a sampling tries both values. Otherwise
 /// each path would get its own unknown, and none could meet another while that is live.
 const FEW_PATHS: usize = 64;
+
+/// A snapshot is for people to read, so it has no more variables than this.
+const SHOWN: usize = 32;
 
 /// A state, and the step, still to be filled in, that is taken from it.
 struct Path {
@@ -24,15 +27,27 @@ struct Path {
     at: StepId,
 }
 
-pub(super) fn run(terms: &mut Terms, core: &Core, switches: &Switches) -> Result<Vec<Step>, Stopped> {
+pub(super) fn run(
+    terms: &mut Terms,
+    core: &Core,
+    switches: &Switches,
+) -> Result<(Vec<Step>, FxHashMap<StepId, Snapshot>), Stopped> {
     let liveness = &Liveness::of(terms, core, switches)?;
-    let mut run = Run { terms, core, switches, liveness, steps: Vec::new(), sampled: false };
+    let mut run = Run {
+        terms,
+        core,
+        switches,
+        liveness,
+        steps: Vec::new(),
+        snapshots: FxHashMap::default(),
+        sampled: false,
+    };
     let start = Path { state: State::default(), at: run.open() };
     for path in run.stmt(core.root(), vec![start])? {
         let value = run.expr(core.post(), &path.state)?;
         run.fill(path.at, Step::End(value));
     }
-    Ok(run.steps)
+    Ok((run.steps, run.snapshots))
 }
 
 struct Run<'a> {
@@ -41,6 +56,7 @@ struct Run<'a> {
     switches: &'a Switches,
     liveness: &'a Liveness,
     steps: Vec<Step>,
+    snapshots: FxHashMap<StepId, Snapshot>,
     sampled: bool,
 }
 
@@ -354,10 +370,24 @@ impl<'a> Run<'a> {
             Op::Sample(..) | Op::Choice(..) => return Err(Stopped::IllFormed),
         };
         let argument = argument.map_or(Ok(TermId::ZERO), |e| self.expr(e, &path.state))?;
+        if let Some(comparison) = self.core[id].comparison() {
+            self.snapshot(comparison, path)?;
+        }
         let executed = self.terms.and(reached, on);
         self.advance(path, |next| Step::Effect { stmt: id, effect, on: executed, argument, next });
         path.state.forget(&facts.dead);
         Ok(!(on == TermId::TRUE && effect.cuts(argument)))
+    }
+
+    fn snapshot(&mut self, comparison: &Comparison, path: &Path) -> Result<(), Stopped> {
+        let guard = match comparison {
+            Comparison::Invariant(guard) => Some(self.expr(guard, &path.state)?),
+            Comparison::Guarantee(_) => None,
+        };
+        let state =
+            path.state.entries().map(|(slot, value)| (self.liveness.written[slot as usize].clone(), value));
+        self.snapshots.insert(path.at, Snapshot { guard, state: state.take(SHOWN).collect() });
+        Ok(())
     }
 
     fn write(&mut self, path: &mut Path, slot: Slot, on: TermId, mut value: TermId) {

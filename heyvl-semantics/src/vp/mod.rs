@@ -12,7 +12,7 @@ mod trace;
 
 use rustc_hash::FxHashMap;
 
-pub use trace::{Effect, Step, StepId, Trace};
+pub use trace::{Effect, Snapshot, Step, StepId, Trace};
 
 use crate::Stopped;
 use crate::core::{Core, StmtId};
@@ -27,6 +27,6 @@ pub type Switches = FxHashMap<StmtId, TermId>;
 /// # Errors
 /// If the budget of `terms` runs out.
 pub fn vp(terms: &mut Terms, core: &Core, switches: &Switches) -> Result<Trace, Stopped> {
-    let steps = forward::run(terms, core, switches)?;
-    Trace::fold(terms, steps)
+    let (steps, snapshots) = forward::run(terms, core, switches)?;
+    Trace::fold(terms, steps, snapshots)
 }

@@ -34,6 +34,10 @@ impl State {
         }
     }
 
+    pub(super) fn entries(&self) -> impl Iterator<Item = (Slot, TermId)> {
+        self.0.iter().copied()
+    }
+
     pub(super) fn size(&self) -> usize {
         self.0.len()
     }

@@ -2,8 +2,10 @@
 
 use std::ops::Index;
 
+use rustc_hash::FxHashMap;
+
 use crate::core::StmtId;
-use crate::ir::{Choice, Direction};
+use crate::ir::{Choice, Direction, Var};
 use crate::terms::{TermId, Terms};
 use crate::{Rational, Stopped};
 
@@ -26,7 +28,7 @@ pub enum Effect {
 
 impl Effect {
     /// Whether, with this argument, the value after it does not matter.
-    pub(super) fn cuts(self, argument: TermId) -> bool {
+    pub fn cuts(self, argument: TermId) -> bool {
         match self {
             Effect::Assert(direction) | Effect::Assume(direction) | Effect::Compare(direction) => {
                 argument == TermId::top(direction.dual())
@@ -97,18 +99,32 @@ pub enum Step {
     Choice(StmtId, Choice, StepId, StepId),
 }
 
+/// The state in which a generated `assume` compares a bound with what follows.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    /// The guard of the loop, if the bound is an invariant.
+    pub guard: Option<TermId>,
+    /// The variables that were written and still matter.
+    pub state: Vec<(Var, TermId)>,
+}
+
 /// The steps of a program, each with the vp of all that follows from it.
 #[derive(Clone, Debug)]
 pub struct Trace {
     steps: Vec<Step>,
     values: Vec<TermId>,
+    snapshots: FxHashMap<StepId, Snapshot>,
 }
 
 impl Trace {
     /// The step before the first statement.
     pub const START: StepId = StepId(0);
 
-    pub(super) fn fold(terms: &mut Terms, steps: Vec<Step>) -> Result<Trace, Stopped> {
+    pub(super) fn fold(
+        terms: &mut Terms,
+        steps: Vec<Step>,
+        snapshots: FxHashMap<StepId, Snapshot>,
+    ) -> Result<Trace, Stopped> {
         let mut values = vec![TermId::ZERO; steps.len()];
         for (index, step) in steps.iter().enumerate().rev() {
             let at = |step: StepId| values[step.0 as usize];
@@ -136,7 +152,7 @@ impl Trace {
             values[index] = value;
             terms.check()?;
         }
-        Ok(Trace { steps, values })
+        Ok(Trace { steps, values, snapshots })
     }
 
     /// vp of the whole program.
@@ -147,6 +163,11 @@ impl Trace {
     /// vp of all that follows from a step, that step included.
     pub fn value(&self, step: StepId) -> TermId {
         self.values[step.0 as usize]
+    }
+
+    /// The state at a step, if that is a comparison.
+    pub fn snapshot(&self, step: StepId) -> Option<&Snapshot> {
+        self.snapshots.get(&step)
     }
 
     /// All steps, each before its successors.

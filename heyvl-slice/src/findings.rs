@@ -1,0 +1,166 @@
+//! The entries of a slice: an error for what an error slice keeps, a hint for what a verifying slice
+//! removes.
+
+use heyvl_semantics::core::{Core, Node, Role};
+use heyvl_syntax::{Diagnostic, Severity};
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::candidates::{Candidates, Identity, identity};
+use crate::{Candidate, Class, Guarantee, Selection, StatementKind, codes};
+
+/// The message that a clause, a rule or a call gave a statement, if it has this severity.
+fn own_message(node: &Node, severity: Severity) -> Option<Diagnostic> {
+    node.message().map(|message| message.at(node.span)).filter(|message| message.severity() == severity)
+}
+
+/// One error for each statement of which a copy is kept, in source order.
+pub(crate) fn errors(
+    core: &Core,
+    candidates: &Candidates,
+    selection: &Selection,
+    guarantee: Guarantee,
+) -> Vec<Diagnostic> {
+    let mut entries = IndexMap::new();
+    for index in selection.iter() {
+        let node = &core[candidates.stmts[index][0]];
+        entries
+            .entry(identity(node))
+            .or_insert_with(|| error(node, &candidates.problem.candidates()[index], guarantee));
+    }
+    in_source_order(entries.into_values().collect())
+}
+
+pub(crate) fn in_source_order(mut entries: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    entries.sort_by_key(|entry| (entry.span().source(), entry.span().start()));
+    entries
+}
+
+fn error(node: &Node, candidate: &Candidate, guarantee: Guarantee) -> Diagnostic {
+    if let Some(own) = own_message(node, Severity::Error) {
+        if guarantee != Guarantee::None || node.role != Role::Generated {
+            return own;
+        }
+        // The theorems behind the messages of loops and calls speak of minimal slices.
+        return Diagnostic::error(
+            own.code(),
+            own.span(),
+            format!("possibly part of the error: {}", own.message()),
+        );
+    }
+    let (code, text) = match (candidate.kind(), candidate.class()) {
+        (StatementKind::Branch, _) => (codes::BRANCH_IN_ERROR, "this branch is part of the error"),
+        (StatementKind::Assertion | StatementKind::Assumption, Class::AssertLike) => {
+            (codes::ASSERTION, "assertion might not hold")
+        }
+        _ => (codes::STATEMENT_IN_ERROR, "statement is part of the error"),
+    };
+    Diagnostic::error(code, node.span, node.marks.error_message.as_deref().unwrap_or(text))
+}
+
+fn hint(node: &Node, candidate: &Candidate) -> Option<Diagnostic> {
+    if let own @ Some(_) = own_message(node, Severity::Hint) {
+        return own;
+    }
+    let (code, text) = match (candidate.kind(), candidate.class()) {
+        _ if node.role == Role::Generated => return None,
+        (StatementKind::Branch, _) => (codes::UNUSED_BRANCH, "this branch is not necessary"),
+        (StatementKind::Assertion | StatementKind::Assumption, Class::AssumeLike) => {
+            (codes::UNUSED_ASSUMPTION, "assumption is not necessary")
+        }
+        _ => (codes::UNUSED_STATEMENT, "statement is not necessary"),
+    };
+    Some(Diagnostic::new(
+        Severity::Hint,
+        code,
+        node.span,
+        node.marks.success_message.as_deref().unwrap_or(text),
+    ))
+}
+
+/// A statement of which every copy can go.
+struct Removable<'a> {
+    node: &'a Node,
+    indices: Vec<usize>,
+    hint: Diagnostic,
+}
+
+/// The hints of a verifying slice, in source order. They hold together, as one edit: `holds` is
+/// asked wherever that does not follow from the slice.
+pub(crate) fn hints(
+    core: &Core,
+    candidates: &Candidates,
+    selection: &Selection,
+    holds: &mut dyn FnMut(&Selection) -> bool,
+) -> Vec<Diagnostic> {
+    let problem = &candidates.problem;
+    let mut hinted = removable(core, candidates, selection);
+    let without = |hinted: &[&Removable<'_>]| {
+        problem.without(problem.whole(), hinted.iter().flat_map(|one| one.indices.iter().copied()))
+    };
+    let edited = without(&hinted.iter().collect::<Vec<_>>());
+    let put_back = edited.iter().filter(|&index| !selection.contains(index));
+    if !put_back.map(|index| problem.candidates()[index].class()).all(|class| class == Class::AssumeLike)
+        && !holds(&edited)
+    {
+        let mut together = Vec::new();
+        for one in &hinted {
+            together.push(one);
+            if !holds(&without(&together)) {
+                together.pop();
+            }
+        }
+        let kept: FxHashSet<_> = together.iter().map(|one| one.indices[0]).collect();
+        hinted.retain(|one| kept.contains(&one.indices[0]));
+    }
+    let gone: FxHashSet<_> = hinted.iter().map(|one| identity(one.node)).collect();
+    // What such a hint waits for is assume-like, and so is its own statement: the others stay true.
+    let is_ready = |one: &&Removable<'_>| {
+        let Some(code) = one.node.message().and_then(|message| message.needs_removed()) else { return true };
+        let is_awaited = |node: &&Node| {
+            node.span == one.node.span
+                && node.message().is_some_and(|message| message.at(node.span).code() == code)
+        };
+        core.nodes().map(|(_, node)| node).filter(is_awaited).all(|node| gone.contains(&identity(node)))
+    };
+    in_source_order(hinted.iter().filter(is_ready).map(|one| one.hint.clone()).collect())
+}
+
+fn removable<'a>(core: &'a Core, candidates: &Candidates, selection: &Selection) -> Vec<Removable<'a>> {
+    let problem = &candidates.problem;
+    let mut removed: IndexMap<Identity, Vec<usize>> = IndexMap::new();
+    for index in (0..candidates.stmts.len()).filter(|&index| !selection.contains(index)) {
+        removed.entry(identity(&core[candidates.stmts[index][0]])).or_default().push(index);
+    }
+    let spans: FxHashSet<_> = removed.keys().map(|identity| identity.0).collect();
+    let mut copies: FxHashMap<Identity, usize> = FxHashMap::default();
+    for (_, node) in core.nodes().filter(|(_, node)| spans.contains(&node.span)) {
+        *copies.entry(identity(node)).or_default() += 1;
+    }
+    let outermost: Selection = problem.outermost_removed(selection).collect();
+    let first = |indices: &[usize]| &core[candidates.stmts[indices[0]][0]];
+    // The reasons for a loop's hints need all its assertions. That for a call's hint needs none.
+    let loops: FxHashSet<_> = core
+        .nodes()
+        .filter(|(_, node)| matches!(node.comparison(), Some(heyvl_semantics::ir::Comparison::Invariant(_))))
+        .map(|(_, node)| node.span)
+        .collect();
+    let unchecked: FxHashSet<_> = (outermost.iter().map(|index| first(&[index])))
+        .filter(|node| {
+            node.role == Role::Generated
+                && own_message(node, Severity::Hint).is_none()
+                && loops.contains(&node.span)
+        })
+        .map(|node| node.span)
+        .collect();
+    let removable = removed.into_iter().filter_map(|(identity, indices)| {
+        let node = first(&indices);
+        let all_go = copies[&identity] == indices.iter().map(|&index| candidates.stmts[index].len()).sum();
+        let is_own = indices.iter().any(|&index| outermost.contains(index));
+        let is_unchecked = node.role == Role::Generated && unchecked.contains(&node.span);
+        let hint =
+            hint(node, &problem.candidates()[indices[0]]).filter(|_| all_go && is_own && !is_unchecked)?;
+        Some(Removable { node, indices, hint })
+    });
+    removable.collect()
+}

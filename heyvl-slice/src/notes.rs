@@ -1,0 +1,184 @@
+//! The notes that explain an error slice.
+
+use heyvl_semantics::core::{Core, Node, Op, Role, StmtId};
+use heyvl_semantics::ir::{Comparison, Direction};
+use heyvl_semantics::terms::Evaluation;
+use heyvl_semantics::vp::{Switches, Trace, vp};
+use heyvl_smt::{Answer, Effort, Model, Prover};
+use heyvl_syntax::{Diagnostic, Span};
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use crate::codes;
+use crate::explain::{Evidence, Suspect, suspects};
+
+/// A failing slice, and one of its counterexamples.
+pub(crate) struct Subject<'a> {
+    pub(crate) core: &'a Core,
+    /// The instrumented program, whose switches the model sets to the slice.
+    pub(crate) trace: &'a Trace,
+    pub(crate) model: &'a Model,
+    /// The same counterexample at the start of the program.
+    pub(crate) start: &'a Evidence,
+}
+
+/// Names the bound that the counterexample breaks: the last comparison that fails, or else the pre.
+pub(crate) fn broken_bound(prover: &mut Prover<'_>, subject: &Subject<'_>) -> Diagnostic {
+    let Subject { core, trace, model, start } = *subject;
+    let side = core.direction().pick("below", "above");
+    let suspects = suspects(&prover.terms, core, trace, model);
+    let Some(broken) =
+        suspects.iter().find(|suspect| suspect.certain || may_fail(prover, trace, model, suspect))
+    else {
+        let pres: Vec<_> = core
+            .nodes()
+            .filter(|(_, node)| matches!(node.role, Role::Pre(_)))
+            .map(|(_, node)| node.span)
+            .collect();
+        let span = pres.iter().copied().reduce(Span::to).unwrap_or(core[core.root()].span);
+        let message = format!("the expected value might be {side} the pre{}", sides(start, "the pre"));
+        let note = Diagnostic::note(codes::BOUND_EXCEEDED, span, message);
+        let unmet =
+            start.value().is_some_and(|value| value.finite().is_some_and(|value| value.is_positive()));
+        return match core.direction() {
+            Direction::Down if pres.is_empty() && unmet => {
+                note.with_help("a proc without a pre claims ∞: add one, or write `?(b)` for `[b]`")
+            }
+            Direction::Up if pres.is_empty() && unmet => {
+                note.with_help("a coproc without a pre claims 0: add one")
+            }
+            _ => note,
+        };
+    };
+    let evidence =
+        Evidence::at_comparison(&prover.terms, trace, model, broken.step, broken.bound, broken.next);
+    let guard = trace.snapshot(broken.step).and_then(|snapshot| snapshot.guard);
+    let running = guard.and_then(|guard| Evaluation::new(&prover.terms, model).holds(guard));
+    let unreachable = "no run may reach this state; if none does, let the invariant exclude it";
+    let (code, message, noun, help) = match (core[broken.stmt].comparison(), running) {
+        (Some(Comparison::Guarantee(what)), _) => (
+            codes::GUARANTEE_TOO_WEAK,
+            format!("{what} might not entail what follows"),
+            "the post",
+            "only the post is known here, and it is neither scaled nor added to",
+        ),
+        (_, Some(true)) => (
+            codes::INVARIANT_IN_BODY,
+            "the loop body might not keep to the invariant".into(),
+            "the invariant",
+            unreachable,
+        ),
+        (_, Some(false)) => {
+            let what = if is_last(core, broken.stmt) { "the post" } else { "what follows the loop" };
+            (
+                codes::INVARIANT_AT_EXIT,
+                format!("invariant might not entail {what}"),
+                "the invariant",
+                unreachable,
+            )
+        }
+        (_, None) => {
+            let message =
+                "the invariant might not be kept by the loop body, or not entail what follows the loop";
+            (codes::INVARIANT_IN_BODY, message.into(), "the invariant", unreachable)
+        }
+    };
+    Diagnostic::note(code, core[broken.stmt].span, message + &sides(&evidence, noun)).with_help(help)
+}
+
+/// ": at x = 1, the pre is 2 but the value is 3", or as much of that as is known.
+fn sides(evidence: &Evidence, noun: &str) -> String {
+    let state = (evidence.state().len() > 0).then(|| format!("at {evidence}"));
+    let values = evidence
+        .bound()
+        .zip(evidence.value())
+        .map(|(bound, value)| format!("{noun} is {bound} but the value is {value}"));
+    let parts: Vec<_> = state.into_iter().chain(values).collect();
+    if parts.is_empty() { String::new() } else { format!(": {}", parts.join(", ")) }
+}
+
+/// Asks the solver about a comparison that evaluation could not settle.
+fn may_fail(prover: &mut Prover<'_>, trace: &Trace, model: &Model, suspect: &Suspect) -> bool {
+    let terms = &mut prover.terms;
+    let comparison = terms.compare(suspect.direction, suspect.bound, trace.value(suspect.next));
+    let failure = model
+        .put_into(terms, comparison, |_| true)
+        .and_then(|there| prover.failure(suspect.direction, there));
+    !failure.is_ok_and(|failure| matches!(prover.solve(failure, Effort::Brief), Answer::Unsat(_)))
+}
+
+/// Whether only the posts follow the loop that a statement was generated for.
+fn is_last(core: &Core, generated: StmtId) -> bool {
+    let mut at = core[generated].site;
+    while let Some((child, parent)) = at.and_then(|child| Some((child, core[child].parent?))) {
+        if let Op::Block(siblings) = &core[parent].op
+            && siblings.iter().any(|&later| later > child && !matches!(core[later].role, Role::Post(_)))
+        {
+            return false;
+        }
+        at = Some(parent);
+    }
+    true
+}
+
+/// The further notes that apply to the slice without the statements `removed`.
+pub(crate) fn causes(
+    prover: &mut Prover<'_>,
+    core: &Core,
+    removed: &[StmtId],
+    is_empty: bool,
+    is_witness: bool,
+) -> Vec<Diagnostic> {
+    let mut gone: FxHashSet<_> = removed.iter().copied().collect();
+    let mut kept = Vec::new();
+    for (id, node) in core.nodes() {
+        if node.parent.is_some_and(|parent| gone.contains(&parent)) {
+            gone.insert(id);
+        } else if !gone.contains(&id) {
+            kept.push((id, node));
+        }
+    }
+    let spans = |wanted: &dyn Fn(&Node) -> bool| {
+        kept.iter().filter(|(_, node)| wanted(node)).map(|(_, node)| node.span).collect::<IndexSet<_>>()
+    };
+    let pointing = |code, spans: IndexSet<Span>, message: &str| {
+        let note = Diagnostic::note(code, *spans.first()?, message);
+        Some(spans.iter().skip(1).fold(note, |note, &span| note.with_label(span, "and this")))
+    };
+    let mut notes = Vec::new();
+    let is_post = |node: &Node| matches!(node.role, Role::Post(_));
+    if let Some((_, post)) = core.nodes().find(|(_, node)| is_post(node))
+        && is_witness
+        && spans(&is_post).is_empty()
+    {
+        notes.push(Diagnostic::note(codes::ANY_POST, post.span, "fails with any post"));
+    }
+    let is_reward = |node: &Node| matches!(node.op, Op::Reward(_));
+    let rewards: Vec<_> = kept.iter().filter(|(_, node)| is_reward(node)).map(|(id, _)| *id).collect();
+    if core.direction() == Direction::Up
+        && !rewards.is_empty()
+        && verifies(prover, &core.without([removed, &rewards].concat()))
+    {
+        let message =
+            if is_empty { "the rewards alone exceed the bound" } else { "the rewards exceed the bound" };
+        notes.extend(pointing(codes::REWARDS, spans(&is_reward), message));
+    } else if is_empty {
+        let can_fail = |node: &Node| match node.op {
+            Op::Weigh(_) | Op::Compare(..) | Op::Negate(_) => true,
+            Op::Assume(direction, _) => node.role == Role::Generated && direction != core.direction(),
+            _ => false,
+        };
+        notes.extend(pointing(
+            codes::UNSLICED_CAUSE,
+            spans(&can_fail),
+            "this can make the proof fail, and is never sliced",
+        ));
+    }
+    notes
+}
+
+fn verifies(prover: &mut Prover<'_>, core: &Core) -> bool {
+    let failure = vp(&mut prover.terms, core, &Switches::default())
+        .and_then(|trace| prover.failure(core.direction(), trace.vp()));
+    failure.is_ok_and(|failure| matches!(prover.solve(failure, Effort::Brief), Answer::Unsat(_)))
+}

@@ -1,0 +1,91 @@
+//! Which slices to look for, and among which statements.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::strategies::Opt;
+use crate::{Candidate, Goal, Slicer, StatementKind};
+
+type Filter = dyn Fn(Goal, &Candidate, bool) -> bool + Send + Sync;
+
+/// How verdicts are explained. By default a refutation gets smallest error slices, and a proof
+/// gets no slice.
+#[derive(Clone)]
+pub struct SliceOptions {
+    pub(crate) error: Option<Arc<dyn Slicer>>,
+    pub(crate) verify: Option<Arc<dyn Slicer>>,
+    pub(crate) max_errors: usize,
+    pub(crate) optional: Vec<StatementKind>,
+    pub(crate) filter: Option<Arc<Filter>>,
+}
+
+impl Default for SliceOptions {
+    fn default() -> Self {
+        Self { error: Some(Arc::new(Opt)), verify: None, max_errors: 5, optional: Vec::new(), filter: None }
+    }
+}
+
+impl SliceOptions {
+    /// Explains refutations with this strategy.
+    #[must_use]
+    pub fn with_error_slicer(self, slicer: impl Slicer + 'static) -> Self {
+        Self { error: Some(Arc::new(slicer)), ..self }
+    }
+
+    /// Leaves refutations unexplained.
+    #[must_use]
+    pub fn without_error_slices(self) -> Self {
+        Self { error: None, ..self }
+    }
+
+    /// Explains proofs with this strategy.
+    #[must_use]
+    pub fn with_verify_slicer(self, slicer: impl Slicer + 'static) -> Self {
+        Self { verify: Some(Arc::new(slicer)), ..self }
+    }
+
+    /// How many independent error slices to report for one proc: at least 1, and by default 5.
+    #[must_use]
+    pub fn with_max_errors(self, max_errors: usize) -> Self {
+        Self { max_errors: max_errors.max(1), ..self }
+    }
+
+    /// Lets statements of this kind be candidates. Samplings, rewards, `weigh`, `havoc` and
+    /// `validate` are none otherwise.
+    #[must_use]
+    pub fn including(mut self, kind: StatementKind) -> Self {
+        self.optional.push(kind);
+        self
+    }
+
+    /// Chooses the candidates. `select` sees every statement that can be sliced, with the goal of
+    /// the search and whether the statement would be a candidate without it.
+    #[must_use]
+    pub fn with_selection(
+        self,
+        select: impl Fn(Goal, &Candidate, bool) -> bool + Send + Sync + 'static,
+    ) -> Self {
+        Self { filter: Some(Arc::new(select)), ..self }
+    }
+}
+
+impl fmt::Debug for SliceOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SliceOptions")
+            .field("error", &self.error.as_ref().map(|slicer| slicer.name()))
+            .field("verify", &self.verify.as_ref().map(|slicer| slicer.name()))
+            .field("max_errors", &self.max_errors)
+            .field("including", &self.optional)
+            .finish_non_exhaustive()
+    }
+}
+
+impl<S: Slicer + ?Sized> Slicer for Box<S> {
+    fn name(&self) -> &str {
+        (**self).name()
+    }
+
+    fn slice(&self, problem: &crate::SliceProblem, oracle: &mut dyn crate::Oracle) -> crate::Found {
+        (**self).slice(problem, oracle)
+    }
+}

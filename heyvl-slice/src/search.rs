@@ -1,0 +1,190 @@
+//! From a verdict to its slices.
+
+use std::sync::Arc;
+
+use heyvl_semantics::Stopped;
+use heyvl_semantics::core::{Core, Role};
+use heyvl_semantics::ir::Var;
+use heyvl_semantics::terms::TermId;
+use heyvl_semantics::vp::{Switches, vp};
+use heyvl_smt::{Answer, Effort, Prover};
+use heyvl_syntax::Diagnostic;
+use rustc_hash::FxHashSet;
+
+use crate::candidates::{Candidates, Granularity, identity};
+use crate::notes::{self, Subject};
+use crate::solver_oracle::SolverOracle;
+use crate::{
+    Evidence, Failure, Found, Goal, Guarantee, Oracle, Outcome, Selection, Slice, SliceKind, SliceOptions,
+    Slicer, StatementKind, codes, findings,
+};
+
+/// The error slices of a program that fails: one, and then those that are independent of it. With
+/// no time left, the slice is the whole program.
+pub fn error_slices(
+    prover: &mut Prover<'_>,
+    core: &Arc<Core>,
+    inputs: &[Var],
+    failure: &Failure,
+    options: &SliceOptions,
+    granularity: Granularity,
+) -> Vec<Slice> {
+    let Some(slicer) = options.error.as_deref() else { return Vec::new() };
+    let candidates = Candidates::select(core, Goal::Error, options, granularity);
+    let cut = |found: &Found| {
+        let findings = findings::errors(core, &candidates, found.selection(), found.guarantee());
+        Slice { findings, ..bare_slice(SliceKind::ErrorWitnessing, slicer, core, &candidates, found) }
+    };
+    let mut oracle = match SolverOracle::new(prover, core, &candidates, Some(failure)) {
+        Ok(oracle) => oracle,
+        Err(stopped) => return vec![cut(&unsearched(&candidates, &stopped))],
+    };
+    let mut slices = Vec::new();
+    loop {
+        let found = search(slicer, &mut oracle, |oracle, selection| oracle.witness(selection).is_some());
+        let (selection, mut slice) = (found.selection(), cut(&found));
+        if !slices.is_empty() {
+            // It was compared only with slices that share no error with the earlier ones.
+            slice.guarantee = slice.guarantee.min(Guarantee::Minimal);
+        }
+        let is_witness = candidates.is_witness(selection);
+        if !is_witness && transfers(oracle.prover, core, &slice.core()) != Ok(true) {
+            slice.kind = SliceKind::Failing;
+        }
+        let witness = oracle.witness(selection);
+        let (trace, model) =
+            witness.as_ref().map_or((&failure.trace, &failure.model), |model| (&oracle.trace, model));
+        let start = Evidence::at_start(&mut oracle.prover.terms, core, trace, model, inputs);
+        let broken = notes::broken_bound(oracle.prover, &Subject { core, trace, model, start: &start });
+        let causes = notes::causes(oracle.prover, core, &slice.deleted, selection.is_empty(), is_witness);
+        slice.notes.splice(0..0, [broken].into_iter().chain(causes));
+        slices.push(Slice { evidence: Some(start), ..slice });
+
+        let rest = independent_of(core, &candidates, oracle.problem.whole(), selection);
+        oracle.effort = Effort::Brief;
+        if slices.len() >= options.max_errors
+            || rest == *oracle.problem.whole()
+            || oracle.check(&rest) != Outcome::Fails
+        {
+            return slices;
+        }
+        oracle.problem = oracle.problem.within(rest);
+    }
+}
+
+/// The verifying slice of a program that verifies, if one is asked for. With no time left, it is
+/// the whole program.
+pub fn verifying_slice(
+    prover: &mut Prover<'_>,
+    core: &Arc<Core>,
+    options: &SliceOptions,
+    granularity: Granularity,
+) -> Option<Slice> {
+    let slicer = options.verify.as_deref()?;
+    let candidates = Candidates::select(core, Goal::Verify, options, granularity);
+    let (found, findings) = match SolverOracle::new(prover, core, &candidates, None) {
+        Ok(mut oracle) => {
+            let found = search(slicer, &mut oracle, SolverOracle::holds);
+            let hints = findings::hints(core, &candidates, found.selection(), &mut |selection| {
+                oracle.holds(selection)
+            });
+            (found, hints)
+        }
+        Err(stopped) => (unsearched(&candidates, &stopped), Vec::new()),
+    };
+    let kind = match candidates.is_witness(found.selection()) {
+        true => SliceKind::VerificationWitnessing,
+        false => SliceKind::VerificationPreserving,
+    };
+    Some(Slice { findings, ..bare_slice(kind, slicer, core, &candidates, &found) })
+}
+
+/// Runs a strategy, which may be anyone's, and keeps its result only if that is a slice.
+fn search<'a, 'p>(
+    slicer: &dyn Slicer,
+    oracle: &mut SolverOracle<'a, 'p>,
+    confirms: impl Fn(&mut SolverOracle<'a, 'p>, &Selection) -> bool,
+) -> Found {
+    let problem = oracle.problem.clone();
+    if problem.whole().is_empty() {
+        return Found::new(Selection::default(), Guarantee::Smallest);
+    }
+    let found = slicer.slice(&problem, oracle);
+    if found.selection() == problem.whole()
+        || (problem.is_valid(found.selection()) && confirms(oracle, found.selection()))
+    {
+        return found;
+    }
+    let remark = format!("what `{}` returned could not be confirmed, so nothing is removed", slicer.name());
+    Found::new(problem.whole().clone(), Guarantee::None).with_remark(remark)
+}
+
+fn unsearched(candidates: &Candidates, stopped: &Stopped) -> Found {
+    Found::new(candidates.problem.whole().clone(), Guarantee::None)
+        .with_remark(format!("nothing is removed: {stopped}"))
+}
+
+fn bare_slice(
+    kind: SliceKind,
+    slicer: &dyn Slicer,
+    core: &Arc<Core>,
+    candidates: &Candidates,
+    found: &Found,
+) -> Slice {
+    let those = |kept| {
+        let all = candidates.problem.candidates().iter().enumerate();
+        all.filter(|(index, _)| found.selection().contains(*index) == kept)
+            .map(|(_, candidate)| candidate.clone())
+            .collect()
+    };
+    Slice {
+        kind,
+        strategy: slicer.name().into(),
+        guarantee: found.guarantee(),
+        kept: those(true),
+        removed: those(false),
+        findings: Vec::new(),
+        notes: found
+            .remarks()
+            .iter()
+            .map(|remark| Diagnostic::note(codes::SEARCH, core[core.root()].span, remark))
+            .collect(),
+        evidence: None,
+        core: core.clone(),
+        deleted: candidates.removed(found.selection()),
+    }
+}
+
+/// `whole` without the checks that `slice` blames, in all their copies. A quantitative post is part
+/// of nearly every error, so it stays if another check is blamed.
+fn independent_of(core: &Core, candidates: &Candidates, whole: &Selection, slice: &Selection) -> Selection {
+    let problem = &candidates.problem;
+    let node = |index: usize| &core[candidates.stmts[index][0]];
+    let is_check = |index: &usize| {
+        let candidate = &problem.candidates()[*index];
+        candidate.class() == problem.sought() && candidate.kind() != StatementKind::Branch
+    };
+    let (posts, others): (Vec<_>, Vec<_>) =
+        slice.iter().filter(is_check).partition(|&index| matches!(node(index).role, Role::Post(_)));
+    let blamed: FxHashSet<_> = if others.is_empty() { posts } else { others }
+        .into_iter()
+        .map(|index| identity(node(index)))
+        .collect();
+    let spans: FxHashSet<_> = blamed.iter().map(|identity| identity.0).collect();
+    problem.without(
+        whole,
+        whole
+            .iter()
+            .filter(|&index| spans.contains(&node(index).span) && blamed.contains(&identity(node(index)))),
+    )
+}
+
+/// Whether it can be shown that `original` fails wherever `sliced` does.
+fn transfers(prover: &mut Prover<'_>, original: &Core, sliced: &Core) -> Result<bool, Stopped> {
+    let direction = original.direction();
+    let [original, sliced] = [original, sliced].map(|core| vp(&mut prover.terms, core, &Switches::default()));
+    let holds = prover.terms.bounds(direction, TermId::top(direction), original?.vp());
+    let both = [prover.formula(holds)?, prover.failure(direction, sliced?.vp())?];
+    let only_sliced_fails = prover.terms.all(both);
+    Ok(matches!(prover.solve(only_sliced_fails, Effort::Comparable), Answer::Unsat(_)))
+}

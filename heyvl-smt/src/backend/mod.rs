@@ -1,0 +1,163 @@
+//! Z3 behind a thread boundary. No other module names a type of the `z3` crate.
+
+mod encode;
+mod session;
+mod sorts;
+mod values;
+mod worker;
+
+use heyvl_semantics::Budget;
+use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::Choices;
+use worker::Worker;
+
+/// Which procedure decides a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Engine {
+    /// The SMT core, which keeps what it has learned between checks and gives unsatisfiable cores.
+    Incremental,
+    /// Z3's own choice of tactic, from scratch.
+    Tactic,
+    /// The complete procedure for polynomials over the reals, with integers and functions relaxed.
+    Polynomial,
+}
+
+/// One way to run Z3.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Setting {
+    pub(crate) engine: Engine,
+    /// Model-based instantiation, besides matching triggers.
+    pub(crate) model_based: bool,
+    /// The older simplex solver in place of the default.
+    pub(crate) old_arithmetic: bool,
+    pub(crate) seed: u32,
+    /// How many levels deep the quantified definitions are unfolded.
+    pub(crate) fuel: u32,
+}
+
+/// Something to assert.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Assertion {
+    Formula(TermId),
+    /// A quantified definition, whose instances count against the fuel.
+    Definition(TermId),
+    /// If the first is true, then at most so many of the others are.
+    AtMost(TermId, Vec<TermId>, usize),
+}
+
+impl Assertion {
+    fn terms(&self) -> Vec<TermId> {
+        match self {
+            Assertion::Formula(term) | Assertion::Definition(term) => vec![*term],
+            Assertion::AtMost(guard, counted, _) => counted.iter().chain([guard]).copied().collect(),
+        }
+    }
+}
+
+/// Checks with the same key go to one Z3 solver, and their assertions only ever grow.
+pub(crate) type SessionKey = (usize, bool, Setting);
+
+pub(crate) struct Check<'a> {
+    pub(crate) key: SessionKey,
+    pub(crate) assertions: &'a [Assertion],
+    /// Boolean symbols with their values.
+    pub(crate) assumptions: &'a [(TermId, bool)],
+    /// In Z3's own units of work; 0 is no limit.
+    pub(crate) resources: u32,
+    pub(crate) dump: bool,
+}
+
+pub(crate) enum Reply {
+    /// The assumptions that were needed, as indices.
+    Unsat(Vec<usize>),
+    Sat(Choices),
+    /// More resources may help.
+    Exhausted,
+    /// Z3 gave up for this reason.
+    Unknown(String),
+}
+
+/// The terms that a worker has not seen yet, children first.
+type Fragment = Vec<(TermId, Term, Sort)>;
+
+/// Owns a Z3 context and the thread that it lives on. Both are started when first needed, and can
+/// serve one [`Prover`](crate::Prover) after another.
+#[derive(Default)]
+pub struct Solver {
+    worker: Option<Worker>,
+    sent: FxHashSet<TermId>,
+    asserted: FxHashMap<SessionKey, usize>,
+}
+
+impl Solver {
+    /// A solver that has not started Z3 yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The version of the Z3 library in use.
+    pub fn version() -> &'static str {
+        z3::full_version()
+    }
+
+    /// Forgets all terms and sessions, before another arena is used.
+    pub(crate) fn reset(&mut self) {
+        if let Some(worker) = self.worker.as_ref().filter(|_| !self.sent.is_empty()) {
+            worker.post(session::Sessions::clear);
+        }
+        self.sent.clear();
+        self.asserted.clear();
+    }
+
+    /// The reply, and the query as SMT-LIB if that was asked for. A check that `budget` cuts short
+    /// is [`Reply::Exhausted`].
+    pub(crate) fn check(
+        &mut self,
+        terms: &Terms,
+        check: &Check<'_>,
+        budget: &Budget,
+    ) -> (Reply, Option<String>) {
+        let key @ (.., setting) = check.key;
+        let known = match setting.engine {
+            Engine::Incremental => self.asserted.insert(key, check.assertions.len()).unwrap_or(0),
+            Engine::Tactic | Engine::Polynomial => 0,
+        };
+        let (assertions, assumptions) = (check.assertions[known..].to_vec(), check.assumptions.to_vec());
+        let roots =
+            assertions.iter().flat_map(Assertion::terms).chain(assumptions.iter().map(|&(symbol, _)| symbol));
+        let new = terms.reachable(roots, |term| self.sent.insert(term));
+        let fragment: Fragment =
+            new.into_iter().map(|id| (id, terms[id].clone(), terms.sort(id).clone())).collect();
+        let (resources, dump) = (check.resources, check.dump);
+        let worker = match self.worker.take().map_or_else(Worker::start, Ok) {
+            Ok(worker) => worker,
+            Err(error) => {
+                return self.lost(Reply::Unknown(format!("no thread for Z3 could be started: {error}")));
+            }
+        };
+        match worker.run(budget, move |sessions| {
+            sessions.check(fragment, key, &assertions, &assumptions, resources, dump)
+        }) {
+            Some((worker, answer)) => {
+                self.worker = Some(worker);
+                answer
+            }
+            None if budget.check().is_err() => self.lost(Reply::Exhausted),
+            None => self.lost(Reply::Unknown("Z3 failed".into())),
+        }
+    }
+
+    /// An interrupt can leave a context in any state, so the next check starts a new one.
+    fn lost(&mut self, reply: Reply) -> (Reply, Option<String>) {
+        self.reset();
+        (reply, None)
+    }
+}
+
+impl std::fmt::Debug for Solver {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Solver").field("started", &self.worker.is_some()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,200 @@
+//! Z3 solvers and their assertions.
+
+use std::fmt::Write;
+
+use heyvl_semantics::terms::{Term, TermId};
+use rustc_hash::{FxHashMap, FxHashSet};
+use z3::ast::{self, Bool};
+use z3::{Params, SatResult, Tactic};
+
+use super::encode::Encoder;
+use super::{Assertion, Engine, Fragment, Reply, SessionKey, Setting, values};
+
+/// Z3 instantiates a quantifier while its weight plus the age of the matched terms is below this.
+const EAGER_COST: u32 = 100;
+
+#[derive(Default)]
+pub(super) struct Sessions {
+    encoder: Encoder,
+    incremental: FxHashMap<SessionKey, Session>,
+}
+
+struct Session {
+    solver: z3::Solver,
+    visited: FxHashSet<TermId>,
+    /// The terms whose values make up a model.
+    unknowns: Vec<TermId>,
+    ranged: FxHashSet<usize>,
+}
+
+impl Sessions {
+    pub(super) fn clear(&mut self) {
+        *self = Sessions { encoder: self.encoder.successor(), incremental: FxHashMap::default() };
+    }
+
+    pub(super) fn check(
+        &mut self,
+        fragment: Fragment,
+        key @ (.., setting): SessionKey,
+        assertions: &[Assertion],
+        assumptions: &[(TermId, bool)],
+        resources: u32,
+        dump: bool,
+    ) -> (Reply, Option<String>) {
+        let encoder = &mut self.encoder;
+        encoder.add(fragment);
+        let mut session = self.incremental.remove(&key).unwrap_or_else(|| Session::new(setting));
+        assertions.iter().for_each(|assertion| session.assert(encoder, assertion, setting));
+        session.visit(encoder, assumptions.iter().map(|&(symbol, _)| symbol).collect());
+        let literal = |&(symbol, value): &(TermId, bool)| {
+            if value { encoder.bool(symbol) } else { !encoder.bool(symbol) }
+        };
+        let literals: Vec<_> = assumptions.iter().map(literal).collect();
+        let text = dump.then(|| session.dump(&literals, setting));
+        let mut limit = Params::new();
+        limit.set_u32("rlimit", resources);
+        session.solver.set_params(&limit);
+        let result = if setting.engine == Engine::Incremental {
+            session.solver.check_assumptions(&literals)
+        } else {
+            literals.iter().for_each(|literal| session.solver.assert(literal));
+            session.solver.check()
+        };
+        let reply = match result {
+            SatResult::Unsat if setting.engine == Engine::Incremental => {
+                let core: FxHashSet<_> = session.solver.get_unsat_core().into_iter().collect();
+                Reply::Unsat((0..literals.len()).filter(|&index| core.contains(&literals[index])).collect())
+            }
+            SatResult::Unsat => Reply::Unsat((0..literals.len()).collect()),
+            SatResult::Sat => match session.solver.get_model() {
+                Some(model) => Reply::Sat(values::read(encoder, &model, &session.unknowns)),
+                None => Reply::Unknown("Z3 gave no model".into()),
+            },
+            SatResult::Unknown => match session.solver.get_reason_unknown().unwrap_or_default() {
+                reason
+                    if ["resource", "cancel", "interrupt", "timeout"]
+                        .iter()
+                        .any(|word| reason.contains(word)) =>
+                {
+                    Reply::Exhausted
+                }
+                reason => Reply::Unknown(reason.trim_matches(['(', ')']).into()),
+            },
+        };
+        if setting.engine == Engine::Incremental {
+            self.incremental.insert(key, session);
+        }
+        (reply, text)
+    }
+}
+
+enum Value {
+    Bool(bool),
+    Number(u32),
+    Real(f64),
+}
+
+/// The options of Z3's `smt` module for a setting.
+fn options(setting: Setting) -> Vec<(&'static str, Value)> {
+    let mut options = vec![("random_seed", Value::Number(setting.seed))];
+    if setting.engine == Engine::Incremental {
+        options.extend([
+            ("mbqi", Value::Bool(setting.model_based)),
+            ("arith.solver", Value::Number(if setting.old_arithmetic { 2 } else { 6 })),
+        ]);
+    }
+    if setting.fuel > 0 {
+        options.extend(
+            ["qi.eager_threshold", "qi.lazy_threshold"].map(|name| (name, Value::Real(EAGER_COST.into()))),
+        );
+    }
+    options
+}
+
+impl Session {
+    fn new(setting: Setting) -> Session {
+        let solver = match setting.engine {
+            Engine::Incremental | Engine::Tactic => z3::Solver::new(),
+            Engine::Polynomial => Tactic::new("qfnra-nlsat").solver(),
+        };
+        let mut params = Params::new();
+        // Z3 would otherwise install a handler for SIGINT during each check.
+        params.set_bool("ctrl_c", false);
+        if setting.engine == Engine::Incremental {
+            params.set_bool("combined_solver.ignore_solver1", true);
+            params.set_u32("combined_solver.solver2_unknown", 0);
+        }
+        for (name, value) in options(setting) {
+            let name = format!("smt.{name}");
+            match value {
+                Value::Bool(value) => params.set_bool(name, value),
+                Value::Number(value) => params.set_u32(name, value),
+                Value::Real(value) => params.set_f64(name, value),
+            }
+        }
+        solver.set_params(&params);
+        Session { solver, visited: FxHashSet::default(), unknowns: Vec::new(), ranged: FxHashSet::default() }
+    }
+
+    fn assert(&mut self, encoder: &mut Encoder, assertion: &Assertion, setting: Setting) {
+        self.visit(encoder, assertion.terms());
+        self.solver.assert(match assertion {
+            Assertion::Formula(term) => encoder.bool(*term),
+            Assertion::Definition(term) => match encoder.nodes[term].term.clone() {
+                Term::Forall(binder) => encoder.forall(&binder, EAGER_COST / (setting.fuel + 1) + 1),
+                _ => encoder.bool(*term),
+            },
+            Assertion::AtMost(guard, counted, most) => {
+                let counted: Vec<_> = counted.iter().map(|&term| encoder.bool(term)).collect();
+                encoder.bool(*guard).implies(ast::atmost(&counted, u32::try_from(*most).unwrap_or(u32::MAX)))
+            }
+        });
+    }
+
+    /// Asserts that the values in these terms lie in their types.
+    fn visit(&mut self, encoder: &mut Encoder, mut pending: Vec<TermId>) {
+        while let Some(id) = pending.pop() {
+            if !self.visited.insert(id) {
+                continue;
+            }
+            let node = &encoder.nodes[&id];
+            node.term.for_each_child(|child| pending.push(child));
+            let closed = !node.open || matches!(node.term, Term::Symbol(_));
+            if closed
+                && (node.atom.is_some()
+                    || matches!(node.term, Term::Store(..) | Term::Div(..) | Term::Rem(..)))
+            {
+                self.unknowns.push(id);
+            }
+            let fact = match (node.term.clone(), node.atom.clone()) {
+                (_, Some((ty, value))) if closed => encoder.sorts.in_type(&ty, &value),
+                (Term::Call(function, _), _) if self.ranged.insert(function.serial) => {
+                    encoder.range(&function)
+                }
+                _ => None,
+            };
+            fact.into_iter().for_each(|fact| self.solver.assert(fact));
+        }
+    }
+
+    /// The query as a script for the `z3` program.
+    fn dump(&self, assumptions: &[Bool], setting: Setting) -> String {
+        let mut text = String::new();
+        for (name, value) in options(setting) {
+            // Writing to a string cannot fail.
+            let _ = match value {
+                Value::Bool(value) => writeln!(text, "(set-option :smt.{name} {value})"),
+                Value::Number(value) => writeln!(text, "(set-option :smt.{name} {value})"),
+                Value::Real(value) => writeln!(text, "(set-option :smt.{name} {value:.1})"),
+            };
+        }
+        let copy = z3::Solver::new();
+        self.solver.get_assertions().iter().chain(assumptions).for_each(|assertion| copy.assert(assertion));
+        text + &copy.to_string()
+            + match setting.engine {
+                Engine::Incremental => "(push)\n(check-sat)\n",
+                Engine::Tactic => "(check-sat)\n",
+                Engine::Polynomial => "(check-sat-using qfnra-nlsat)\n",
+            }
+    }
+}

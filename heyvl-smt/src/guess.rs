@@ -1,0 +1,67 @@
+//! Trying a few small states before a solver is started.
+//!
+//! Most wrong claims are wrong near 0, and such a state is also the easiest to read.
+
+use std::sync::Arc;
+
+use heyvl_semantics::ir::Type;
+use heyvl_semantics::terms::{Evaluation, Term, TermId, Terms};
+use heyvl_semantics::{Number, Rational, Value};
+
+use crate::model::{Choices, Model};
+use crate::theory::Theory;
+
+/// The nodes to evaluate in all, over all states.
+const WORK: usize = 20_000;
+const FEWEST_STATES: usize = 6;
+const MOST_STATES: usize = 120;
+
+/// A state in which `formula` is true whatever the uninterpreted functions are. The symbols in
+/// `fixed` have the given values.
+pub(crate) fn guess(
+    terms: &Terms,
+    theory: &Arc<Theory>,
+    formula: TermId,
+    fixed: &[(TermId, bool)],
+) -> Option<Model> {
+    let nodes = terms.reachable([formula], |_| true);
+    let symbols: Vec<_> = nodes.iter().filter_map(|&node| Some((node, symbol_type(terms, node)?))).collect();
+    let states = if symbols.is_empty() { 1 } else { (WORK / nodes.len()).clamp(FEWEST_STATES, MOST_STATES) };
+    let mut model = Model::new(Choices::default(), theory);
+    // The same states are tried every time, so that answers can be reproduced.
+    let mut random = 0x9e37_79b9_7f4a_7c15_u64;
+    for round in 0..states {
+        terms.check().ok()?;
+        for &(symbol, ty) in &symbols {
+            random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            let draw = if round < 2 { round as u64 } else { random >> 33 };
+            model.choices.symbols.extend(small_value(ty, draw, round).map(|value| (symbol, value)));
+        }
+        model.choices.symbols.extend(fixed.iter().map(|&(symbol, value)| (symbol, value.into())));
+        if Evaluation::new(terms, &model).holds(formula) == Some(true) {
+            return Some(model);
+        }
+    }
+    None
+}
+
+fn symbol_type(terms: &Terms, term: TermId) -> Option<&Type> {
+    match &terms[term] {
+        Term::Symbol(symbol) => Some(&symbol.ty),
+        _ => None,
+    }
+}
+
+/// Later rounds draw from a wider range.
+fn small_value(ty: &Type, draw: u64, round: usize) -> Option<Value> {
+    let size = Rational::from(draw % [2, 3, 5, 4, 9, 20][round / 2 % 6]);
+    let bit = |index: u32| draw >> (16 + index) & 1 == 1;
+    let size = if ty.fits(&Type::Int) || !(bit(0) && bit(1)) { size } else { size.checked_div(&2.into())? };
+    Some(match ty {
+        Type::Bool => (draw & 1 == 1).into(),
+        Type::EUReal if bit(2) && bit(3) => Number::Infinity.into(),
+        Type::Int | Type::Real if bit(2) => (-&size).into(),
+        _ if ty.is_number() => size.into(),
+        _ => return None,
+    })
+}

@@ -1,0 +1,24 @@
+//! Decides formulas of HeyLo with Z3.
+//!
+//! A goal is lowered in two steps, both on the shared term graph: quantifiers that a counterexample
+//! may choose are dropped, and ∞ is folded into Boolean conditions. A [`Prover`] then tries exact
+//! evaluation, and after that a fixed schedule of solver settings with growing resource limits.
+//!
+//! Invariants:
+//! - Nothing here knows of slicing.
+//! - Z3 runs on threads that a [`Solver`] owns, so the caller's own Z3 context is never touched.
+//! - An interrupted or undecided check is never a proof, and a model counts only once it is
+//!   confirmed against the real definitions of funcs.
+
+mod backend;
+mod guess;
+mod lower;
+mod model;
+mod prover;
+mod schedule;
+mod theory;
+
+pub use backend::Solver;
+pub use lower::Encoding;
+pub use model::Model;
+pub use prover::{Answer, Effort, Prover, Query, Statistics, Undecided};

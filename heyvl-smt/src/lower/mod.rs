@@ -1,0 +1,53 @@
+//! From expectations to first-order formulas.
+
+mod fold;
+mod skolem;
+
+use heyvl_semantics::Stopped;
+use heyvl_semantics::ir::Direction;
+use heyvl_semantics::terms::{TermId, Terms};
+
+use fold::Fold;
+use skolem::Skolems;
+
+/// How values that may be ∞ reach Z3.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Only variables, calls and list elements are of the datatype; all else is a condition for
+    /// being ∞ and a plain real.
+    #[default]
+    Folded,
+    /// Every such term is of the datatype. It is slow, and serves to check the other.
+    Plain,
+}
+
+pub(crate) struct Lowering {
+    encoding: Encoding,
+    skolems: Skolems,
+}
+
+impl Lowering {
+    pub(crate) fn new(encoding: Encoding) -> Self {
+        Self { encoding, skolems: Skolems::default() }
+    }
+
+    /// A formula that can be made true in exactly the states where `vp` misses the goal.
+    pub(crate) fn failure(
+        &mut self,
+        terms: &mut Terms,
+        direction: Direction,
+        vp: TermId,
+    ) -> Result<TermId, Stopped> {
+        let chosen = self.skolems.drop_extrema(terms, vp, Some(direction))?;
+        let holds = terms.bounds(direction, TermId::top(direction), chosen);
+        let fails = terms.not(holds);
+        Fold::formula(terms, self.encoding, fails)
+    }
+
+    /// A formula that can be made true in exactly the states where a Boolean term is.
+    pub(crate) fn formula(&mut self, terms: &mut Terms, formula: TermId) -> Result<TermId, Stopped> {
+        let expanded = self.skolems.drop_extrema(terms, formula, None)?;
+        Fold::formula(terms, self.encoding, expanded)
+    }
+}

@@ -1,0 +1,90 @@
+//! Which solver settings to try on a query, and with how many resources.
+//!
+//! No one setting is best, and Z3's running times have a heavy tail. So several take turns, and
+//! each round gives them more. Limits are in Z3's own units, so that a loaded machine gives the
+//! same answers.
+
+use std::time::Duration;
+
+use crate::backend::{Engine, Setting};
+
+/// What a query holds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub(crate) quantifiers: bool,
+    pub(crate) nonlinear: bool,
+    /// Funcs with definitions that are not inlined.
+    pub(crate) definitions: bool,
+    /// The answer is not worth waiting for.
+    pub(crate) brief: bool,
+}
+
+impl Shape {
+    /// Whether Z3 always comes to an answer given time, and is to be given it.
+    pub(crate) fn is_decidable(self) -> bool {
+        !(self.quantifiers || self.nonlinear || self.definitions || self.brief)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Attempt {
+    pub(crate) setting: Setting,
+    /// It assumes all that is known, lemmas and quantified definitions included. Without those, Z3
+    /// has a better chance to find a model.
+    pub(crate) everything: bool,
+}
+
+impl Attempt {
+    /// What stays the same from round to round.
+    pub(crate) fn kind(self) -> Attempt {
+        Attempt { setting: Setting { seed: 0, fuel: 0, ..self.setting }, ..self }
+    }
+
+    pub(crate) fn resembles(self, other: Attempt) -> bool {
+        self.kind() == other.kind()
+    }
+}
+
+/// Up to this round another seed or more fuel is tried, even if every attempt has given up.
+pub(crate) const PATIENCE: u32 = 4;
+
+/// The attempts of one round, in order.
+pub(crate) fn attempts(shape: Shape, round: u32) -> Vec<Attempt> {
+    let core =
+        Setting { engine: Engine::Incremental, model_based: true, old_arithmetic: false, seed: 0, fuel: 0 };
+    let reseeded = Setting { seed: round, ..core };
+    let old = Setting { old_arithmetic: true, ..reseeded };
+    let tactic = Setting { engine: Engine::Tactic, ..reseeded };
+    let everything = |setting| Attempt { setting, everything: true };
+    if shape.quantifiers {
+        let fuel = if shape.definitions { round + 1 } else { 0 };
+        let matching = Setting { model_based: false, fuel, ..reseeded };
+        let mut all =
+            vec![everything(matching), Attempt { setting: reseeded, everything: !shape.definitions }];
+        all.extend(shape.nonlinear.then(|| everything(Setting { old_arithmetic: true, ..matching })));
+        all.extend((round > 0).then(|| everything(Setting { fuel, ..tactic })));
+        return all;
+    }
+    let settings = if shape.nonlinear { vec![reseeded, old, tactic] } else { vec![core] };
+    settings.into_iter().map(everything).collect()
+}
+
+/// The resources for each attempt of a round; 0 is no limit.
+pub(crate) fn resources(shape: Shape, round: u32) -> u32 {
+    if shape.is_decidable() { 0 } else { 60_000u32.checked_mul(3u32.saturating_pow(round)).unwrap_or(0) }
+}
+
+/// Some of Z3's procedures do not count their work. This stops them, and is far above what the
+/// resources of the round take otherwise.
+pub(crate) fn backstop(shape: Shape, round: u32) -> Duration {
+    if shape.is_decidable() {
+        Duration::MAX
+    } else {
+        Duration::from_millis(500).saturating_mul(2u32.saturating_pow(round))
+    }
+}
+
+/// How many levels of definitions are unfolded for the calls in the query.
+pub(crate) fn depth(round: u32) -> usize {
+    [1, 2, 3, 5, 8, 12].get(round as usize).copied().unwrap_or_else(|| 16 << (round.min(12) - 6))
+}

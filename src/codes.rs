@@ -1,0 +1,8 @@
+//! The codes of what is reported about whole programs and verdicts.
+
+use heyvl_syntax::Code;
+
+pub(crate) const NOTHING_TO_CHECK: Code = Code::new("nothing-to-check");
+pub(crate) const STUCK: Code = Code::new("stuck");
+pub(crate) const SIDE_CONDITION_STATE: Code = Code::new("side-condition-state");
+pub(crate) const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");

@@ -1,0 +1,289 @@
+//! From the answers about a proc's obligations to its verdict.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use heyvl_semantics::core::Core;
+use heyvl_semantics::ir::{Proc, ProcId};
+use heyvl_semantics::rules::Approximation;
+use heyvl_semantics::vp::{Switches, vp};
+use heyvl_semantics::{Budget, Condition, Obligations, Stopped};
+use heyvl_slice::{Failure, Granularity, Slice, error_slices, verifying_slice};
+use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver, Undecided};
+use heyvl_syntax::Diagnostic;
+
+use crate::program::Checked;
+use crate::{Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, Verifier, codes};
+
+/// The answer about one core program.
+enum Check {
+    Holds,
+    Fails(Box<Failure>),
+    Undecided(Undecided),
+}
+
+/// Verifies one proc and explains the verdict.
+pub(crate) fn proc(
+    verifier: &Verifier,
+    program: &Program,
+    id: ProcId,
+    granularity: Granularity,
+    solver: &mut Solver,
+) -> ProcReport {
+    let (start, budget, program) = (Instant::now(), verifier.budget(), &*program.0);
+    let proc = &program.typed[id];
+    let mut report = ProcReport {
+        name: proc.name.to_string(),
+        span: proc.name_span,
+        verdict: Verdict::Unknown,
+        counterexample: None,
+        reason: None,
+        slices: Vec::new(),
+        warnings: Vec::new(),
+        notes: Vec::new(),
+        timings: Timings::default(),
+        smt_scripts: Vec::new(),
+    };
+    let prepared = Obligations::new(&program.typed, id, &budget)
+        .and_then(|obligations| Ok((obligations, prover(program, id, &budget, solver)?)));
+    match prepared {
+        Ok((obligations, mut prover)) => {
+            report.timings.vp = start.elapsed();
+            if verifier.keeps_smt_scripts {
+                prover.keep_dumps();
+            }
+            let mut judge = Judge {
+                verifier,
+                program,
+                proc,
+                obligations: &obligations,
+                granularity,
+                prover,
+                report: &mut report,
+                start,
+            };
+            judge.decide();
+            let statistics = judge.prover.statistics().clone();
+            report.smt_scripts = statistics.dumps;
+            let (lowering, solving, queries, solver_checks) =
+                (statistics.lowering, statistics.solving, statistics.queries, statistics.solver_checks);
+            report.timings = Timings { lowering, solving, queries, solver_checks, ..report.timings };
+        }
+        Err(stopped) => {
+            report.reason = Some(UnknownReason::Stopped(stopped));
+            report.timings.verdict = start.elapsed();
+        }
+    }
+    report.timings.total = start.elapsed();
+    report
+}
+
+/// Whether the goal of a core program holds, under the axioms of a proc.
+pub(crate) fn goal_alone(
+    program: &Program,
+    id: ProcId,
+    core: &Core,
+    budget: &Budget,
+    solver: &mut Solver,
+) -> Verdict {
+    match prover(&program.0, id, budget, solver)
+        .map(|mut prover| check(&mut prover, core, Effort::Full, &mut Duration::default()))
+    {
+        Ok(Check::Holds) => Verdict::Verified,
+        Ok(Check::Fails(_)) => Verdict::Refuted,
+        Ok(Check::Undecided(_)) | Err(_) => Verdict::Unknown,
+    }
+}
+
+fn prover<'a>(
+    program: &Checked,
+    id: ProcId,
+    budget: &Budget,
+    solver: &'a mut Solver,
+) -> Result<Prover<'a>, Stopped> {
+    Prover::new(&program.typed, &program.dependencies, id, budget, Encoding::Folded, solver)
+}
+
+fn check(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Duration) -> Check {
+    let start = Instant::now();
+    let trace = vp(&mut prover.terms, core, &Switches::default());
+    *vp_time += start.elapsed();
+    match trace.and_then(|trace| Ok((prover.failure(core.direction(), trace.vp())?, trace))) {
+        Ok((formula, trace)) => match prover.solve(formula, effort) {
+            Answer::Unsat(_) => Check::Holds,
+            Answer::Sat(model) => Check::Fails(Box::new(Failure { trace, formula, model: *model })),
+            Answer::Unknown(undecided) => Check::Undecided(undecided),
+        },
+        Err(stopped) => Check::Undecided(stopped.into()),
+    }
+}
+
+struct Judge<'a> {
+    verifier: &'a Verifier,
+    program: &'a Checked,
+    proc: &'a Proc,
+    obligations: &'a Obligations,
+    granularity: Granularity,
+    prover: Prover<'a>,
+    report: &'a mut ProcReport,
+    start: Instant,
+}
+
+impl Judge<'_> {
+    fn check(&mut self, core: &Core, effort: Effort) -> Check {
+        check(&mut self.prover, core, effort, &mut self.report.timings.vp)
+    }
+
+    fn pronounce(&mut self, verdict: Verdict) {
+        self.report.verdict = verdict;
+        self.report.timings.verdict = self.start.elapsed();
+    }
+
+    fn decide(&mut self) {
+        let obligations = self.obligations;
+        let cores: Vec<_> = [&obligations.goal]
+            .into_iter()
+            .chain(obligations.side_conditions.iter().map(|condition| &condition.core))
+            .collect();
+        // Each gets a moment first, so that one that is stuck cannot hide another that fails.
+        let first = if cores.len() > 1 { Effort::Brief } else { Effort::Full };
+        let mut checks: Vec<_> = cores.iter().map(|core| self.check(core, first)).collect();
+        for (index, core) in cores.iter().enumerate() {
+            let fails = checks.iter().any(|check| matches!(check, Check::Fails(_)));
+            if first == Effort::Brief && !fails && matches!(checks[index], Check::Undecided(_)) {
+                checks[index] = self.check(core, Effort::Full);
+            }
+        }
+        let goal = checks.remove(0);
+        let conditions: Vec<_> = obligations.side_conditions.iter().zip(checks).collect();
+        let failed: Vec<_> = (conditions.iter())
+            .filter_map(|(condition, check)| match check {
+                Check::Fails(failure) => Some((*condition, &**failure)),
+                _ => None,
+            })
+            .collect();
+        match goal {
+            Check::Fails(failure) => self.refuted(Some(&failure), &failed),
+            _ if !failed.is_empty() => self.refuted(None, &failed),
+            Check::Holds if conditions.iter().all(|(_, check)| matches!(check, Check::Holds)) => self.holds(),
+            goal => self.unknown(goal, conditions),
+        }
+    }
+
+    /// `Ok` if the goal's vp is shown to relate to the true value as `wanted`, and else the reason.
+    fn approximates(
+        &mut self,
+        wanted: Approximation,
+        effort: Effort,
+    ) -> Result<Result<(), Diagnostic>, Stopped> {
+        let budget = self.prover.terms.budget().clone();
+        let conditions = match self.obligations.approximates(
+            wanted,
+            &self.program.typed,
+            &self.program.dependencies,
+            &budget,
+        )? {
+            Ok(conditions) => conditions,
+            Err(blame) => return Ok(Err(blame)),
+        };
+        for Condition { failure, core } in conditions {
+            match self.check(&core, effort) {
+                Check::Holds => {}
+                Check::Undecided(Undecided::Stopped(stopped)) => return Err(stopped),
+                Check::Fails(_) | Check::Undecided(_) => return Ok(Err(failure)),
+            }
+        }
+        Ok(Ok(()))
+    }
+
+    fn holds(&mut self) {
+        match self.approximates(Approximation::proving(self.proc.direction), Effort::Full) {
+            Ok(Ok(())) => {
+                self.pronounce(Verdict::Verified);
+                self.report.notes = self.obligations.trusted(&self.program.typed, &self.program.dependencies);
+                let slice = verifying_slice(
+                    &mut self.prover,
+                    &self.obligations.goal,
+                    &self.verifier.slicing,
+                    self.granularity,
+                );
+                self.report.slices.extend(slice);
+            }
+            Ok(Err(blame)) => {
+                self.pronounce(Verdict::Inconclusive);
+                self.report.notes.push(blame);
+            }
+            Err(stopped) => {
+                self.pronounce(Verdict::Unknown);
+                self.report.reason = Some(UnknownReason::Stopped(stopped));
+                let message =
+                    "the goal holds, but it is undecided whether the values stay up to 1, as `@wlp` needs";
+                self.report.notes.push(Diagnostic::note(codes::STUCK, self.proc.name_span, message));
+            }
+        }
+    }
+
+    fn refuted(&mut self, goal: Option<&Failure>, failed: &[(&Condition, &Failure)]) {
+        let (core, inputs): (&Arc<Core>, _) = (&self.obligations.goal, &self.proc.inputs);
+        let states: Vec<_> = failed
+            .iter()
+            .map(|(condition, failure)| failure.evidence(&mut self.prover.terms, &condition.core, &[]))
+            .collect();
+        let trusts_axioms = goal
+            .or(failed.first().map(|(_, failure)| *failure))
+            .is_some_and(|failure| failure.model.trusts_axioms());
+        if trusts_axioms {
+            let message = "this is a counterexample unless the axioms contradict each other, which Z3 could not rule out";
+            self.report.notes.push(Diagnostic::note(codes::UNCHECKED_AXIOMS, self.proc.name_span, message));
+        }
+        self.report.counterexample = match goal {
+            Some(failure) => {
+                let refuting = Approximation::proving(self.proc.direction.dual());
+                let real = !trusts_axioms
+                    && failed.is_empty()
+                    && self.approximates(refuting, Effort::Comparable) == Ok(Ok(()));
+                Some(Counterexample {
+                    real,
+                    evidence: failure.evidence(&mut self.prover.terms, core, inputs),
+                })
+            }
+            None => states.first().map(|state| Counterexample { real: false, evidence: state.clone() }),
+        };
+        self.pronounce(Verdict::Refuted);
+        if let Some(failure) = goal {
+            self.report.slices = error_slices(
+                &mut self.prover,
+                core,
+                inputs,
+                failure,
+                &self.verifier.slicing,
+                self.granularity,
+            );
+        }
+        let errors: Vec<_> = failed.iter().map(|(condition, _)| condition.failure.clone()).collect();
+        let notes =
+            errors.iter().zip(&states).filter(|(_, state)| state.state().len() > 0).map(|(error, state)| {
+                let note = Diagnostic::note(
+                    codes::SIDE_CONDITION_STATE,
+                    error.span(),
+                    format!("{}: at {state}", error.message()),
+                );
+                note.with_help("a side condition must hold in all states, also those that no run reaches")
+            });
+        Slice::add_side_conditions(&mut self.report.slices, core, errors.clone(), notes.collect());
+    }
+
+    fn unknown(&mut self, goal: Check, conditions: Vec<(&Condition, Check)>) {
+        self.pronounce(Verdict::Unknown);
+        let goal = (self.proc.name_span, format!("the claim of `{}`", self.proc.name), goal);
+        let conditions = conditions.into_iter().map(|(Condition { failure, .. }, check)| {
+            (failure.span(), format!("the side condition that rules out \"{}\"", failure.message()), check)
+        });
+        for (span, what, check) in [goal].into_iter().chain(conditions) {
+            if let Check::Undecided(undecided) = check {
+                self.report.notes.push(Diagnostic::note(codes::STUCK, span, format!("stuck on {what}")));
+                self.report.reason.get_or_insert(UnknownReason::of(undecided));
+            }
+        }
+    }
+}

@@ -1,0 +1,258 @@
+//! What verification found.
+
+use std::fmt;
+use std::time::Duration;
+
+use heyvl_semantics::{Number, Stopped, Value};
+use heyvl_slice::{Evidence, Slice};
+use heyvl_smt::Undecided;
+use heyvl_syntax::{Diagnostic, Sources, Span};
+
+/// The answer for a proc. They are ordered from worst to best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The check fails. The [`Counterexample`] tells whether that refutes the claim or only this
+    /// proof of it.
+    Refuted,
+    /// The check was not decided, for an [`UnknownReason`].
+    Unknown,
+    /// The check holds, but by a rule that proves nothing in this direction.
+    Inconclusive,
+    /// The claim holds, given the claims of the procs that it calls and what its notes name.
+    Verified,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Verdict::Refuted => "refuted",
+            Verdict::Unknown => "unknown",
+            Verdict::Inconclusive => "inconclusive",
+            Verdict::Verified => "verified",
+        })
+    }
+}
+
+/// Why a check was not decided.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UnknownReason {
+    /// A limit was reached, or the work was cancelled.
+    Stopped(Stopped),
+    /// Z3 gave up, in these words.
+    Solver(String),
+}
+
+impl UnknownReason {
+    pub(crate) fn of(undecided: Undecided) -> Self {
+        match undecided {
+            Undecided::Stopped(stopped) => UnknownReason::Stopped(stopped),
+            Undecided::Solver(reason) => UnknownReason::Solver(reason),
+        }
+    }
+}
+
+impl fmt::Display for UnknownReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            UnknownReason::Stopped(stopped) => stopped.fmt(f),
+            UnknownReason::Solver(reason) => write!(f, "Z3 gave up: {reason}"),
+        }
+    }
+}
+
+/// An initial state in which the check of a proc fails.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Counterexample {
+    pub(crate) real: bool,
+    pub(crate) evidence: Evidence,
+}
+
+impl Counterexample {
+    /// Whether it refutes the claim itself. If not, the fault may lie with an invariant or with the
+    /// specification of a callee.
+    pub fn is_real(&self) -> bool {
+        self.real
+    }
+
+    /// The inputs by name, then any other variable whose initial value is read. If only side
+    /// conditions fail, it is a state in which the first of them does.
+    pub fn state(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
+        self.evidence.state()
+    }
+
+    /// The value of the variable with this name.
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.evidence.get(name)
+    }
+
+    /// The bound that the pres claim there, if it can be computed exactly.
+    pub fn bound(&self) -> Option<&Number> {
+        self.evidence.bound()
+    }
+
+    /// vp of the body there, if it can be computed exactly.
+    pub fn value(&self) -> Option<&Number> {
+        self.evidence.value()
+    }
+}
+
+/// Where the time for one proc went.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Timings {
+    pub(crate) total: Duration,
+    pub(crate) verdict: Duration,
+    pub(crate) vp: Duration,
+    pub(crate) lowering: Duration,
+    pub(crate) solving: Duration,
+    pub(crate) queries: usize,
+    pub(crate) solver_checks: usize,
+}
+
+impl Timings {
+    /// All of it.
+    pub fn total(&self) -> Duration {
+        self.total
+    }
+
+    /// The time until the verdict was known. The rest went into explaining it.
+    pub fn verdict(&self) -> Duration {
+        self.verdict
+    }
+
+    /// The time for rewriting the proc and computing the vp that the verdict rests on.
+    pub fn vp(&self) -> Duration {
+        self.vp
+    }
+
+    /// The time for lowering expectations to formulas.
+    pub fn lowering(&self) -> Duration {
+        self.lowering
+    }
+
+    /// The time spent waiting for Z3.
+    pub fn solving(&self) -> Duration {
+        self.solving
+    }
+
+    /// How many questions were asked. Many are settled without Z3.
+    pub fn queries(&self) -> usize {
+        self.queries
+    }
+
+    /// How many checks Z3 ran for them.
+    pub fn solver_checks(&self) -> usize {
+        self.solver_checks
+    }
+}
+
+/// The verdict for one proc, and its explanation.
+#[derive(Clone, Debug)]
+pub struct ProcReport {
+    pub(crate) name: String,
+    pub(crate) span: Span,
+    pub(crate) verdict: Verdict,
+    pub(crate) counterexample: Option<Counterexample>,
+    pub(crate) reason: Option<UnknownReason>,
+    pub(crate) slices: Vec<Slice>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) notes: Vec<Diagnostic>,
+    pub(crate) timings: Timings,
+    pub(crate) smt_scripts: Vec<String>,
+}
+
+impl ProcReport {
+    /// The name of the proc.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where that name is declared.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// The verdict for the whole proc, the side conditions of its loops included.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// The counterexample of a refuted proc.
+    pub fn counterexample(&self) -> Option<&Counterexample> {
+        self.counterexample.as_ref()
+    }
+
+    /// Why the verdict is unknown, if it is.
+    pub fn reason(&self) -> Option<&UnknownReason> {
+        self.reason.as_ref()
+    }
+
+    /// For a refuted proc, an error slice and then those independent of it. For a verified one, its
+    /// verifying slice, if that was asked for.
+    pub fn slices(&self) -> &[Slice] {
+        &self.slices
+    }
+
+    /// The errors or hints of all its slices.
+    pub fn findings(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.slices.iter().flat_map(Slice::findings)
+    }
+
+    /// The warnings that come from solving. They never change the verdict.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Notes on the verdict: what a proof takes on trust, which construct makes it inconclusive, or
+    /// which obligation is undecided.
+    pub fn notes(&self) -> &[Diagnostic] {
+        &self.notes
+    }
+
+    /// Where its time went.
+    pub fn timings(&self) -> &Timings {
+        &self.timings
+    }
+
+    /// Each check as a script for the `z3` program, if the verifier was asked to keep them. The
+    /// first line is a comment with the answer.
+    pub fn smt_scripts(&self) -> &[String] {
+        &self.smt_scripts
+    }
+}
+
+/// The verdicts for the procs of one program.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(crate) sources: Sources,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) procs: Vec<ProcReport>,
+}
+
+impl Report {
+    /// The worst verdict of its procs, or `None` if there was nothing to check.
+    pub fn verdict(&self) -> Option<Verdict> {
+        self.procs.iter().map(ProcReport::verdict).min()
+    }
+
+    /// Whether there was something to check, and all of it verified.
+    pub fn is_verified(&self) -> bool {
+        self.verdict() == Some(Verdict::Verified)
+    }
+
+    /// One report for each proc that was checked, in source order.
+    pub fn procs(&self) -> &[ProcReport] {
+        &self.procs
+    }
+
+    /// The program's [warnings](crate::Program::warnings).
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The texts that all spans in it point into.
+    pub fn sources(&self) -> &Sources {
+        &self.sources
+    }
+}
