@@ -141,7 +141,7 @@ impl Judge<'_> {
 
     fn decide(&mut self) {
         let obligations = self.obligations;
-        let cores: Vec<_> = [&obligations.goal]
+        let cores: Vec<_> = [&*obligations.goal]
             .into_iter()
             .chain(obligations.side_conditions.iter().map(|condition| &condition.core))
             .collect();
@@ -158,7 +158,7 @@ impl Judge<'_> {
         let conditions: Vec<_> = obligations.side_conditions.iter().zip(checks).collect();
         let failed: Vec<_> = (conditions.iter())
             .filter_map(|(condition, check)| match check {
-                Check::Fails(failure) => Some((*condition, &**failure)),
+                Check::Fails(failure) => Some((*condition, failure.as_ref())),
                 _ => None,
             })
             .collect();
