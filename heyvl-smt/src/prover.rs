@@ -257,6 +257,9 @@ impl<'a> Prover<'a> {
         if formula == TermId::FALSE && !self.dumps {
             return Ok(Answer::Unsat(Vec::new()));
         }
+        if std::env::var_os("HEYVL_FORMULA").is_some() {
+            eprintln!("{}", self.terms.print(formula));
+        } // TRACE
         let has_axioms = query.uses_theory && self.has_axioms();
         let guesses = self.guesses && !query.counts && query.misses < MISSES;
         let mut guessed = guesses.then(|| guess(&self.terms, &self.theory, formula, assumptions)).flatten();

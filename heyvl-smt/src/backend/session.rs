@@ -121,11 +121,10 @@ impl Session {
         // Z3 would otherwise install a handler for SIGINT during each check.
         params.set_bool("ctrl_c", false);
         if setting.engine == Engine::Incremental {
-            params.set_bool("combined_solver.ignore_solver1", true);
-            params.set_u32("combined_solver.solver2_unknown", 0);
+            params.set_bool("ignore_solver1", true);
+            params.set_u32("solver2_unknown", 0);
         }
         for (name, value) in options(setting) {
-            let name = format!("smt.{name}");
             match value {
                 Value::Bool(value) => params.set_bool(name, value),
                 Value::Number(value) => params.set_u32(name, value),
@@ -133,6 +132,9 @@ impl Session {
             }
         }
         solver.set_params(&params);
+        // Z3 checks its options on first use, and drops that call silently if one is unknown. This
+        // call fails loudly instead of an assertion getting lost.
+        solver.get_assertions();
         Session { solver, visited: FxHashSet::default(), unknowns: Vec::new(), ranged: FxHashSet::default() }
     }
 
