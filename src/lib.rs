@@ -10,11 +10,19 @@
 //! ```
 
 mod codes;
+#[cfg(feature = "decode")]
+mod decode;
+#[cfg(feature = "json")]
+pub mod json;
 mod judge;
 mod program;
+#[cfg(feature = "render")]
+pub mod render;
 mod report;
 mod verifier;
 
+#[cfg(feature = "decode")]
+pub use decode::{DecodeError, decode};
 pub use heyvl_semantics::{Cancel, Limits, Number, ParseRationalError, Rational, Stopped, Value};
 pub use heyvl_slice::{Evidence, Guarantee, Slice, SliceKind, SliceOptions};
 pub use heyvl_syntax::{

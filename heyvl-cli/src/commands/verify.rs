@@ -1,0 +1,170 @@
+//! `heyvl verify`.
+
+use std::collections::HashSet;
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use clap::Args;
+use heyvl::{Event, Program, Source, Span, Verifier};
+use heyvl_cli::{CommonFlags, positive};
+use regex_lite::Regex;
+
+use crate::dumps::SmtFolder;
+use crate::input::{self, InputFlags};
+use crate::output::{Output, Style};
+use crate::status::Status;
+use crate::watchdog::Watchdog;
+
+#[derive(Args)]
+pub(crate) struct Flags {
+    /// A file, a folder to search for *.heyvl, or - for the standard input
+    #[arg(value_name = "PATH", required = true)]
+    paths: Vec<PathBuf>,
+
+    /// Treat all files as one scope
+    #[arg(long)]
+    join: bool,
+
+    /// Check only the procs whose FILE::NAME contains a match
+    #[arg(short, long, value_name = "REGEX", value_parser = Regex::new)]
+    filter: Option<Regex>,
+
+    /// Check syntax, names, types and proof rules, but solve nothing
+    #[arg(long)]
+    no_verify: bool,
+
+    /// How many procs are checked at once [default: the number of cores]
+    #[arg(short, long, value_name = "N", value_parser = positive())]
+    jobs: Option<usize>,
+
+    /// Stop when the process holds this much memory
+    #[arg(long, value_name = "MB", default_value_t = 8192, value_parser = positive())]
+    mem: usize,
+
+    #[command(flatten)]
+    common: CommonFlags,
+
+    #[command(flatten)]
+    input: InputFlags,
+
+    #[command(flatten)]
+    debugging: DebuggingFlags,
+
+    #[command(flatten)]
+    tuning: TuningFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Debugging")]
+struct DebuggingFlags {
+    /// Show where the time of each proc went
+    #[arg(long)]
+    timings: bool,
+
+    /// Print each check as an SMT-LIB script; with JSON, to the standard error
+    #[arg(long)]
+    print_smt: bool,
+
+    /// Write each check as an SMT-LIB script into this folder
+    #[arg(long, value_name = "DIR")]
+    smt_dir: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Solver tuning (not needed, since settings are chosen for each query)")]
+struct TuningFlags {
+    /// Accepted for scripts written for Caesar, and without effect
+    #[arg(long, value_name = "ENCODING", value_parser = [
+        "axiomatic", "decreasing", "define-fun-rec",
+        "fuel-mono", "fuel-mono-computation", "fuel-param", "fuel-param-computation",
+    ])]
+    function_encoding: Option<String>,
+
+    /// Likewise
+    #[arg(long, value_name = "N")]
+    max_fuel: Option<usize>,
+
+    /// Likewise
+    #[arg(long, value_name = "METHOD", value_parser = ["all", "e-matching", "mbqi"])]
+    quantifier_instantiation: Option<String>,
+}
+
+pub(crate) fn run(flags: &Flags) -> Status {
+    let DebuggingFlags { timings, print_smt, ref smt_dir } = flags.debugging;
+    let style = Style { format: flags.common.format, timings, werr: flags.input.werr, smt: print_smt };
+    let watchdog = Watchdog::default();
+    let output = Arc::new(Mutex::new(Output::new(style, watchdog.clone())));
+    let shared = output.clone();
+    watchdog.start(flags.mem, move || _ = lock(&shared).finish());
+
+    let verifier = (flags.common.verifier())
+        .with_cancel(watchdog.cancel())
+        .with_jobs(flags.jobs.unwrap_or(0))
+        .with_smt_scripts(print_smt || smt_dir.is_some());
+    let smt_folder = smt_dir.as_deref().and_then(|path| {
+        let report = |error| lock(&output).error(format!("cannot create `{}`: {error}", path.display()));
+        SmtFolder::create(path).map_err(report).ok()
+    });
+    // Tearing down Z3 takes longer than many a proof, and the process is about to end.
+    let mut run = ManuallyDrop::new(Run { flags, verifier, output: &output, smt_folder, matched: None });
+
+    let (loader, inputs) = (flags.input.loader(), input::find(&flags.paths));
+    let scopes = inputs.chunks(if flags.join { usize::MAX } else { 1 });
+    for scope in scopes.take_while(|_| !watchdog.cancel().is_cancelled()) {
+        match input::load(&loader, scope, |refused| lock(&output).rejected(&refused)) {
+            Some(Ok(program)) => run.check(&program),
+            Some(Err(rejected)) => lock(&output).rejected(&rejected),
+            None => {}
+        }
+    }
+    let mut output = lock(&output);
+    if let (Some(filter), Some(false)) = (&flags.filter, run.matched) {
+        output.error(format!("no proc matches the filter `{filter}`"));
+    }
+    output.finish()
+}
+
+struct Run<'a> {
+    flags: &'a Flags,
+    verifier: Verifier,
+    output: &'a Mutex<Output>,
+    smt_folder: Option<SmtFolder>,
+    /// Whether any proc passed the filter, once a program was accepted.
+    matched: Option<bool>,
+}
+
+impl Run<'_> {
+    fn check(&mut self, program: &Program) {
+        let file = |span: Span| program.sources().get(span.source()).map_or("", Source::name);
+        let passes = |&(name, span): &(&str, Span)| {
+            self.flags
+                .filter
+                .as_ref()
+                .is_none_or(|filter| filter.is_match(&format!("{}::{name}", file(span))))
+        };
+        let mut procs: Vec<_> = program.procs().filter(passes).collect();
+        *self.matched.get_or_insert(false) |= !procs.is_empty();
+        if self.flags.no_verify {
+            procs.clear();
+        }
+        lock(self.output).skipped(program.procs().count() - procs.len());
+        lock(self.output).begin(program, &procs);
+
+        let wanted: HashSet<_> = procs.iter().map(|&(_, span)| span).collect();
+        let verifier = self.verifier.clone().with_filter(move |_, span| wanted.contains(&span));
+        verifier.verify_with(program, |event| {
+            let Event::Finished(proc) = event else { return };
+            let mut output = lock(self.output);
+            output.finished(proc);
+            if let Some(Err(error)) = self.smt_folder.as_mut().map(|to| to.write(file(proc.span()), proc)) {
+                output.error(format!("cannot write the scripts of `{}`: {error}", proc.name()));
+                self.smt_folder = None;
+            }
+        });
+    }
+}
+
+fn lock(output: &Mutex<Output>) -> MutexGuard<'_, Output> {
+    output.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,124 @@
+//! The flags that `heyvl` shares with frontends for other languages.
+//!
+//! Flatten [`CommonFlags`] into a `clap` parser. This crate follows the command line and `clap`; the
+//! stable API is that of the `heyvl` crate.
+
+use std::time::Duration;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{Args, ValueEnum};
+use heyvl::slicing::{Core, ExistsForall, First, Mus, StatementKind, Sus};
+use heyvl::{SliceOptions, Verifier};
+
+/// The format of the results, the time limit and the slicing flags.
+#[derive(Args, Clone, Debug)]
+#[command(about = None, long_about = None)]
+pub struct CommonFlags {
+    /// How results are printed; text has colour on a terminal, unless NO_COLOR is set
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+
+    /// The time for each proc, its slicing included
+    #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
+    timeout: Duration,
+
+    #[command(flatten)]
+    slicing: SlicingFlags,
+}
+
+/// How results are printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// For people
+    Text,
+    /// One JSON document
+    Json,
+}
+
+#[derive(Args, Clone, Debug)]
+#[command(next_help_heading = "Slicing")]
+struct SlicingFlags {
+    /// Do not look for the statements behind a failure
+    #[arg(long)]
+    no_slice_error: bool,
+
+    /// Take the first error slice found, which may not be a smallest one
+    #[arg(long)]
+    slice_error_first: bool,
+
+    /// How many independent error slices to report for each proc
+    #[arg(long, value_name = "N", default_value_t = 5, value_parser = positive())]
+    max_errors: usize,
+
+    /// After a proof, point out the statements that it does not need
+    #[arg(long)]
+    slice_verify: bool,
+
+    /// How --slice-verify searches
+    #[arg(long, value_enum, value_name = "STRATEGY", default_value_t = Strategy::Core)]
+    slice_verify_via: Strategy,
+
+    /// Let `reward`, `tick` and `weigh` be sliced
+    #[arg(long, visible_alias = "slice-reward")]
+    slice_ticks: bool,
+
+    /// Let samplings be sliced
+    #[arg(long)]
+    slice_sampling: bool,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Strategy {
+    /// Any slice, from an unsat core
+    Core,
+    /// A minimal slice
+    Mus,
+    /// A smallest slice
+    Sus,
+    /// A minimal slice, from an exists-forall query
+    ExistsForall,
+}
+
+impl CommonFlags {
+    /// A verifier with the time limit and the slicing that the flags ask for.
+    pub fn verifier(&self) -> Verifier {
+        Verifier::default().with_timeout(self.timeout).with_slicing(self.slice_options())
+    }
+
+    /// The slicing that the flags ask for.
+    pub fn slice_options(&self) -> SliceOptions {
+        let flags = &self.slicing;
+        let mut options = SliceOptions::default().with_max_errors(flags.max_errors);
+        if flags.no_slice_error {
+            options = options.without_error_slices();
+        } else if flags.slice_error_first {
+            options = options.with_error_slicer(First);
+        }
+        if flags.slice_verify {
+            options = match flags.slice_verify_via {
+                Strategy::Core => options.with_verify_slicer(Core),
+                Strategy::Mus => options.with_verify_slicer(Mus),
+                Strategy::Sus => options.with_verify_slicer(Sus),
+                Strategy::ExistsForall => options.with_verify_slicer(ExistsForall),
+            };
+        }
+        if flags.slice_ticks {
+            options = options.including(StatementKind::Reward).including(StatementKind::Weigh);
+        }
+        if flags.slice_sampling {
+            options = options.including(StatementKind::Sampling);
+        }
+        options
+    }
+}
+
+/// Parses a flag that counts something, from 1.
+pub fn positive() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..)
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
+    let seconds = seconds.ok_or("expected a number of seconds above 0, such as 30 or 0.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}

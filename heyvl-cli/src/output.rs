@@ -1,0 +1,210 @@
+//! Prints results in source order, as text or JSON, and keeps the score.
+
+use std::collections::{HashMap, VecDeque};
+use std::io::{self, IsTerminal, Write};
+use std::{env, fmt};
+
+use heyvl::json::Document;
+use heyvl::render::{Renderer, Summary, printable};
+use heyvl::{ProcReport, Program, Rejected, Sources, Span, Stopped, UnknownReason, Verdict};
+use heyvl_cli::Format;
+
+use crate::status::Status;
+use crate::watchdog::Watchdog;
+
+/// What is printed, and how.
+#[derive(Clone, Copy)]
+pub(crate) struct Style {
+    pub(crate) format: Format,
+    pub(crate) timings: bool,
+    pub(crate) werr: bool,
+    pub(crate) smt: bool,
+}
+
+enum Printer {
+    Text(Renderer),
+    Json(Document),
+}
+
+pub(crate) struct Output {
+    style: Style,
+    printer: Printer,
+    watchdog: Watchdog,
+    summary: Summary,
+    status: Status,
+    /// Nothing more is printed, since all is said or nobody reads it.
+    closed: bool,
+    sources: Sources,
+    /// The procs of the current program that are not printed yet, in source order.
+    waiting: VecDeque<(String, Span)>,
+    /// Those of them that are finished.
+    finished: HashMap<Span, ProcReport>,
+}
+
+impl Output {
+    pub(crate) fn new(style: Style, watchdog: Watchdog) -> Self {
+        let Style { format, timings, werr, .. } = style;
+        let printer = match format {
+            Format::Text => Printer::Text(
+                Renderer::new().with_color(wants_color()).with_timings(timings).with_warnings_as_errors(werr),
+            ),
+            Format::Json => {
+                Printer::Json(Document::new().with_timings(timings).with_warnings_as_errors(werr))
+            }
+        };
+        Self {
+            style,
+            printer,
+            watchdog,
+            summary: Summary::new().with_warnings_as_errors(werr),
+            status: Status::Success,
+            closed: false,
+            sources: Sources::new(),
+            waiting: VecDeque::new(),
+            finished: HashMap::new(),
+        }
+    }
+
+    pub(crate) fn rejected(&mut self, rejected: &Rejected) {
+        self.summary.add_rejected();
+        self.worsen(Status::Failure);
+        self.files(rejected.sources(), rejected.diagnostics());
+    }
+
+    /// Starts on a program, of which `procs` will be checked.
+    pub(crate) fn begin(&mut self, program: &Program, procs: &[(&str, Span)]) {
+        if program.procs().next().is_none() {
+            self.summary.add_empty();
+            self.worsen(Status::Failure);
+        }
+        self.sources = program.sources().clone();
+        self.waiting = procs.iter().map(|&(name, span)| (name.into(), span)).collect();
+        self.files(program.sources(), program.warnings());
+    }
+
+    /// Counts procs that are left alone on request.
+    pub(crate) fn skipped(&mut self, procs: usize) {
+        self.summary.add_skipped(procs);
+    }
+
+    fn files(&mut self, sources: &Sources, diagnostics: &[heyvl::Diagnostic]) {
+        match &mut self.printer {
+            Printer::Json(document) => document.add_files(sources, diagnostics),
+            Printer::Text(renderer) => {
+                let text = renderer.diagnostics(sources, diagnostics);
+                self.print(&text);
+            }
+        }
+    }
+
+    /// Prints a proc as soon as all before it are finished.
+    pub(crate) fn finished(&mut self, proc: &ProcReport) {
+        // Only the watchdog knows why it was cancelled, so it counts as unfinished.
+        if proc.reason() != Some(&UnknownReason::Stopped(Stopped::Cancelled)) {
+            self.finished.insert(proc.span(), proc.clone());
+        }
+        while let Some(proc) = self.waiting.front().and_then(|(_, span)| self.finished.remove(span)) {
+            self.waiting.pop_front();
+            self.proc(&proc);
+        }
+    }
+
+    fn proc(&mut self, proc: &ProcReport) {
+        self.summary.add_proc(proc);
+        if proc.reason() == Some(&UnknownReason::Stopped(Stopped::Time)) {
+            self.worsen(Status::Timeout);
+        } else if proc.verdict() != Verdict::Verified || (self.style.werr && !proc.warnings().is_empty()) {
+            self.worsen(Status::Failure);
+        }
+        if self.style.smt {
+            self.scripts(proc);
+        }
+        match &mut self.printer {
+            Printer::Json(document) => document.add_proc(proc),
+            Printer::Text(renderer) => {
+                let text = renderer.proc(&self.sources, proc);
+                self.print(&text);
+            }
+        }
+    }
+
+    fn scripts(&mut self, proc: &ProcReport) {
+        for (script, number) in proc.smt_scripts().iter().zip(1..) {
+            let heading = format!("; check {number} of {}", proc.name());
+            let lines = [heading.as_str()].into_iter().chain(script.lines());
+            let text: String = lines.map(|line| printable(line) + "\n").collect();
+            match self.printer {
+                Printer::Text(_) => self.print(&text),
+                Printer::Json(_) => drop(io::stderr().write_all(text.as_bytes())),
+            }
+        }
+    }
+
+    fn unfinished(&mut self, name: &str, span: Span, reason: &str) {
+        self.summary.add_unfinished();
+        self.worsen(Status::Failure);
+        match &mut self.printer {
+            Printer::Json(document) => document.add_unfinished(name, span, reason),
+            Printer::Text(renderer) => {
+                let text = renderer.unfinished(&self.sources, name, span, reason);
+                self.print(&text);
+            }
+        }
+    }
+
+    /// Fails the run for a reason that belongs to no file.
+    pub(crate) fn error(&mut self, message: impl fmt::Display) {
+        self.worsen(Status::Failure);
+        writeln!(io::stderr(), "error: {}", printable(&message.to_string())).ok();
+    }
+
+    /// Prints all that is left, and ends the output.
+    pub(crate) fn finish(&mut self) -> Status {
+        let stop = self.watchdog.stop();
+        let reason = stop.map_or_else(|| Stopped::Cancelled.to_string(), |stop| stop.to_string());
+        while let Some((name, span)) = self.waiting.pop_front() {
+            match self.finished.remove(&span) {
+                Some(proc) => self.proc(&proc),
+                None => self.unfinished(&name, span, &reason),
+            }
+        }
+        if let Some(stop) = stop {
+            self.worsen(stop.status());
+            match &mut self.printer {
+                Printer::Json(document) => document.set_stopped(&reason),
+                Printer::Text(_) => self.summary.set_stopped(&reason),
+            }
+        }
+        let last = match &self.printer {
+            Printer::Json(document) => format!("{document}\n"),
+            Printer::Text(_) => format!("{}\n", self.summary),
+        };
+        self.print(&last);
+        self.closed = true;
+        self.status
+    }
+
+    fn worsen(&mut self, status: Status) {
+        self.status = self.status.max(status);
+    }
+
+    fn print(&mut self, text: &str) {
+        if self.closed {
+            return;
+        }
+        if let Err(error) = io::stdout().write_all(text.as_bytes()) {
+            self.closed = true;
+            self.watchdog.cancel().cancel();
+            self.worsen(Status::Failure);
+            if error.kind() != io::ErrorKind::BrokenPipe {
+                self.error(format!("the results cannot be written: {error}"));
+            }
+        }
+    }
+}
+
+fn wants_color() -> bool {
+    io::stdout().is_terminal()
+        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}

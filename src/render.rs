@@ -1,0 +1,208 @@
+//! Results as text for a terminal.
+//!
+//! ```
+//! let program = heyvl::Program::from_source("a.heyvl", "proc a() -> () { assert 0 }")?;
+//! let report = heyvl::Verifier::default().verify(&program);
+//! let text = heyvl::render::Renderer::new().report(&report);
+//! assert!(text.contains("^^^^^^^^ assertion might not hold"));
+//! # Ok::<(), heyvl::Rejected>(())
+//! ```
+//!
+//! The text is for people, and may change between releases. It leaves out what would drown the
+//! rest, and says so. No control code in a name, a source or a message gets into it.
+
+mod excerpt;
+mod summary;
+mod text;
+mod wording;
+
+use annotate_snippets::renderer::{AnsiColor, Style};
+use annotate_snippets::{Group, Level};
+
+use self::excerpt::{Mark, excerpt};
+pub use self::summary::Summary;
+pub use self::text::printable;
+use self::text::{count, message};
+use crate::{Diagnostic, ProcReport, Rejected, Report, Severity, Slice, Source, Sources, Span, Verdict};
+
+/// How many diagnostics of one list are shown.
+const MAX_DIAGNOSTICS: usize = 50;
+/// How many of the things that a proof trusts are named.
+const MAX_TRUSTED: usize = 6;
+
+/// Makes text from results. Each text is empty or ends with a line break.
+#[derive(Clone, Debug, Default)]
+pub struct Renderer {
+    color: bool,
+    timings: bool,
+    warnings_are_errors: bool,
+}
+
+impl Renderer {
+    /// A renderer without colour or timings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether to use ANSI colours.
+    #[must_use]
+    pub fn with_color(self, color: bool) -> Self {
+        Self { color, ..self }
+    }
+
+    /// Whether to show where the time of each proc went.
+    #[must_use]
+    pub fn with_timings(self, timings: bool) -> Self {
+        Self { timings, ..self }
+    }
+
+    /// Whether the warnings that come from solving are shown as errors.
+    #[must_use]
+    pub fn with_warnings_as_errors(self, warnings_are_errors: bool) -> Self {
+        Self { warnings_are_errors, ..self }
+    }
+
+    /// The warnings of a program, each of its procs, and a [`Summary`].
+    pub fn report(&self, report: &Report) -> String {
+        let mut text = self.diagnostics(report.sources(), report.warnings());
+        text.extend(report.procs().iter().map(|proc| self.proc(report.sources(), proc)));
+        let mut summary = Summary::new().with_warnings_as_errors(self.warnings_are_errors);
+        summary.add_report(report);
+        format!("{text}{summary}\n")
+    }
+
+    /// Why some input is no program.
+    pub fn rejected(&self, rejected: &Rejected) -> String {
+        self.diagnostics(rejected.sources(), rejected.diagnostics())
+    }
+
+    /// Each diagnostic with the source that it points to.
+    pub fn diagnostics(&self, sources: &Sources, diagnostics: &[Diagnostic]) -> String {
+        let mut shown: Vec<_> = diagnostics.iter().enumerate().collect();
+        shown.sort_by_key(|(_, diagnostic)| !diagnostic.is_error());
+        shown.truncate(MAX_DIAGNOSTICS);
+        shown.sort_by_key(|&(index, _)| index);
+        let mut text: String = shown.iter().map(|(_, one)| self.block(&[group(sources, one)])).collect();
+        if diagnostics.len() > shown.len() {
+            text +=
+                &format!("… and {} not shown\n\n", count(diagnostics.len() - shown.len(), "more message"));
+        }
+        text
+    }
+
+    /// The verdict of a proc and its explanation.
+    pub fn proc(&self, sources: &Sources, proc: &ProcReport) -> String {
+        let verdict = proc.verdict();
+        let mut text = self.headline(sources, proc.name(), proc.span(), verdict, &wording::gloss(proc));
+        let mut lines = proc.counterexample().map(wording::counterexample).unwrap_or_default();
+        // What a proof trusts is routine, so it gets no source.
+        let (trusted, notes) = match verdict {
+            Verdict::Verified => (proc.notes(), &[][..]),
+            _ => (&[][..], proc.notes()),
+        };
+        lines.extend(trusted.iter().take(MAX_TRUSTED).map(|note| brief(sources, proc.span(), note)));
+        if trusted.len() > MAX_TRUSTED {
+            lines.push(format!("note: … and {} more like these", trusted.len() - MAX_TRUSTED));
+        }
+        let is_quiet = |slice: &Slice| verdict == Verdict::Verified && slice.findings().is_empty();
+        let mut blocks = String::new();
+        for (index, slice) in proc.slices().iter().enumerate() {
+            if is_quiet(slice) {
+                lines.push(wording::without_hints(slice));
+                lines.extend(slice.notes().iter().map(|note| brief(sources, proc.span(), note)));
+            } else {
+                blocks += &self.slice(sources, verdict, index, slice);
+            }
+        }
+        lines.extend(self.timings.then(|| wording::timings(proc.timings())));
+        text.extend(lines.iter().map(|line| format!("    {}\n", message(line))));
+
+        blocks += &self.diagnostics(sources, notes);
+        let severity = if self.warnings_are_errors { Severity::Error } else { Severity::Warning };
+        let warnings: Vec<_> =
+            proc.warnings().iter().map(|one| one.clone().with_severity(severity)).collect();
+        blocks += &self.diagnostics(sources, &warnings);
+        if blocks.is_empty() { text } else { format!("{text}\n{blocks}") }
+    }
+
+    /// The line for a proc that got no report, and is unknown for this reason.
+    pub fn unfinished(&self, sources: &Sources, name: &str, span: Span, reason: &str) -> String {
+        self.headline(sources, name, span, Verdict::Unknown, reason)
+    }
+
+    fn headline(&self, sources: &Sources, name: &str, span: Span, verdict: Verdict, gloss: &str) -> String {
+        let color = match verdict {
+            Verdict::Verified => AnsiColor::Green,
+            Verdict::Refuted => AnsiColor::Red,
+            Verdict::Unknown | Verdict::Inconclusive => AnsiColor::Yellow,
+        };
+        let style = if self.color { color.on_default().bold() } else { Style::new() };
+        let file = printable(sources.get(span.source()).map_or("", Source::name));
+        let gloss = if gloss.is_empty() { String::new() } else { format!(" ({})", message(gloss)) };
+        format!("{file}::{}: {style}{verdict}{style:#}{gloss}\n", message(name))
+    }
+
+    /// All findings in one excerpt, then the notes.
+    fn slice(&self, sources: &Sources, verdict: Verdict, index: usize, slice: &Slice) -> String {
+        let (severity, title) = match verdict {
+            Verdict::Verified => (Severity::Hint, wording::verifying_slice(slice)),
+            _ => (Severity::Error, wording::error_slice(slice, index)),
+        };
+        let findings = slice.findings();
+        let primary = findings.iter().map(|finding| Mark::primary(finding.span(), finding.message()));
+        let marks: Vec<_> = primary.chain(findings.iter().flat_map(labels)).collect();
+        let mut helps: Vec<_> = findings.iter().filter_map(Diagnostic::help).collect();
+        helps.dedup();
+        let head = (level(severity).primary_title(message(&title)))
+            .elements(excerpt(sources, &marks))
+            .elements(helps.iter().take(MAX_DIAGNOSTICS).map(|help| Level::HELP.message(message(help))));
+        let notes = slice.notes().iter().take(MAX_DIAGNOSTICS).map(|note| group(sources, note));
+        self.block(&[head].into_iter().chain(notes).collect::<Vec<_>>())
+    }
+
+    fn block(&self, groups: &[Group<'_>]) -> String {
+        use annotate_snippets::Renderer;
+        let renderer = if self.color { Renderer::styled() } else { Renderer::plain() };
+        // Excerpts are cut already, around each mark and not only around the outermost two.
+        renderer.term_width(1 << 16).render(groups) + "\n\n"
+    }
+}
+
+fn group(sources: &Sources, diagnostic: &Diagnostic) -> Group<'static> {
+    let (level, text) = (level(diagnostic.severity()), message(diagnostic.message()));
+    let title = match diagnostic.severity() {
+        Severity::Note => level.secondary_title(text),
+        _ => level.primary_title(text).id(printable(diagnostic.code().as_str())),
+    };
+    let marks: Vec<_> =
+        [Mark::primary(diagnostic.span(), "")].into_iter().chain(labels(diagnostic)).collect();
+    title
+        .elements(excerpt(sources, &marks))
+        .elements(diagnostic.help().map(|help| Level::HELP.message(message(help))))
+}
+
+fn labels(diagnostic: &Diagnostic) -> impl Iterator<Item = Mark<'_>> {
+    diagnostic.labels().iter().map(|label| Mark::related(label.span(), label.message()))
+}
+
+fn level(severity: Severity) -> Level<'static> {
+    match severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Hint => Level::HELP.with_name("hint"),
+        _ => Level::NOTE,
+    }
+}
+
+/// A note on one line, for the proc declared at `home`.
+fn brief(sources: &Sources, home: Span, note: &Diagnostic) -> String {
+    let place = sources.get(note.span().source()).map(|source| {
+        let line = source.position(note.span().start()).line();
+        if source.id() == home.source() {
+            format!(" (line {line})")
+        } else {
+            format!(" ({}:{line})", source.name())
+        }
+    });
+    format!("note: {}{}", note.message(), place.unwrap_or_default())
+}
