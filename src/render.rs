@@ -94,7 +94,7 @@ impl Renderer {
     pub fn proc(&self, sources: &Sources, proc: &ProcReport) -> String {
         let verdict = proc.verdict();
         let mut text = self.headline(sources, proc.name(), proc.span(), verdict, &wording::gloss(proc));
-        let mut lines = proc.counterexample().map(wording::counterexample).unwrap_or_default();
+        let mut lines = wording::counterexample(proc);
         // What a proof trusts is routine, so it gets no source.
         let (trusted, notes) = match verdict {
             Verdict::Verified => (proc.notes(), &[][..]),

@@ -89,7 +89,7 @@ impl fmt::Display for Summary {
         let others = [
             (self.rejected, "input", "rejected"),
             (self.empty, "input", "with nothing to check"),
-            (if self.warnings_are_errors { self.warnings } else { 0 }, "warning", "treated as an error"),
+            (if self.warnings_are_errors { self.warnings } else { 0 }, "warning", "denied"),
         ];
         for (number, noun, what) in others.into_iter().filter(|&(number, ..)| number > 0) {
             write!(f, "; {} {what}", count(number, noun))?;

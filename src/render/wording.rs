@@ -18,11 +18,15 @@ pub(super) fn gloss(proc: &ProcReport) -> String {
     }
 }
 
-pub(super) fn counterexample(found: &Counterexample) -> Vec<String> {
+pub(super) fn counterexample(proc: &ProcReport) -> Vec<String> {
+    let Some(found) = proc.counterexample() else { return Vec::new() };
     let state: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value}")).collect();
     let state = (!state.is_empty()).then(|| format!("counterexample: {}", state.join(", ")));
     let value = if found.is_real() { "the program gives" } else { "the proof gives" };
     let sides = match (found.bound(), found.value()) {
+        // These may be the sides of a side condition, or the 0 or ∞ that a broken invariant is encoded
+        // as. The notes of the slice have the numbers that mean something.
+        _ if !found.is_real() && !proc.slices().is_empty() => None,
         (Some(bound), Some(reached)) => Some(format!("the claimed bound is {bound}, but {value} {reached}")),
         (Some(bound), None) => Some(format!("the claimed bound is {bound}")),
         (None, Some(reached)) => Some(format!("{value} {reached}")),
