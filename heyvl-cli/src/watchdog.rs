@@ -64,7 +64,6 @@ impl Watchdog {
                     thread::sleep(POLL);
                 }
             }
-            #[expect(clippy::exit, reason = "the main thread is stuck")]
             process::exit(stop.status() as i32)
         };
         // Without the thread or the handler, Ctrl-C still ends the process in the default way.
