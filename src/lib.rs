@@ -12,6 +12,8 @@
 mod codes;
 #[cfg(feature = "decode")]
 mod decode;
+mod edit;
+mod inspect;
 #[cfg(feature = "json")]
 pub mod json;
 mod judge;
@@ -23,12 +25,14 @@ mod verifier;
 
 #[cfg(feature = "decode")]
 pub use decode::{DecodeError, decode};
+pub use edit::{Edit, NoText, SlicedSource};
 pub use heyvl_semantics::{Cancel, Limits, Number, ParseRationalError, Rational, Stopped, Value};
 pub use heyvl_slice::{Evidence, Guarantee, Slice, SliceKind, SliceOptions};
 pub use heyvl_syntax::{
     Code, Diagnostic, Label, ParseOptions, Position, Precedence, Severity, Source, SourceId, Sources, Span,
     ast,
 };
+pub use inspect::{InspectError, Vp};
 pub use program::{Loader, Program, Rejected};
 pub use report::{Counterexample, ProcReport, Report, Timings, UnknownReason, Verdict};
 pub use verifier::{Event, Verifier};

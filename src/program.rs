@@ -18,6 +18,8 @@ pub(crate) struct Checked {
     pub(crate) typed: Arc<ir::Program>,
     pub(crate) dependencies: Dependencies,
     pub(crate) warnings: Vec<Diagnostic>,
+    /// What read the sources, if they are HeyVL.
+    pub(crate) loader: Option<Loader>,
 }
 
 impl Program {
@@ -98,7 +100,7 @@ impl Loader {
             }
         }
         if diagnostics.is_empty() {
-            self.build(sources, &files)
+            self.check(sources, &files, true)
         } else {
             Err(Rejected::new(sources, diagnostics))
         }
@@ -110,6 +112,14 @@ impl Loader {
     /// # Errors
     /// If a tree is ill-formed or ill-typed, or a proof rule is misused.
     pub fn build(&self, sources: Sources, files: &[ast::File]) -> Result<Program, Rejected> {
+        self.check(sources, files, false)
+    }
+
+    pub(crate) fn parsing(&self) -> &ParseOptions {
+        &self.parsing
+    }
+
+    fn check(&self, sources: Sources, files: &[ast::File], is_parsed: bool) -> Result<Program, Rejected> {
         let (typed, mut diagnostics) = check_types(files, &self.rules);
         let dependencies = Dependencies::new(&typed);
         diagnostics.extend(check_rules(&typed, &dependencies));
@@ -134,6 +144,7 @@ impl Loader {
             typed: Arc::new(typed),
             dependencies,
             warnings: found.diagnostics,
+            loader: is_parsed.then(|| self.clone()),
         })))
     }
 }

@@ -5,6 +5,7 @@ mod commands;
 mod dumps;
 mod input;
 mod output;
+mod replace;
 mod status;
 mod watchdog;
 

@@ -130,13 +130,17 @@ impl Output {
 
     fn scripts(&mut self, proc: &ProcReport) {
         for (script, number) in proc.smt_scripts().iter().zip(1..) {
-            let heading = format!("; check {number} of {}", proc.name());
-            let lines = [heading.as_str()].into_iter().chain(script.lines());
-            let text: String = lines.map(|line| printable(line) + "\n").collect();
-            match self.printer {
-                Printer::Text(_) => self.print(&text),
-                Printer::Json(_) => drop(io::stderr().write_all(text.as_bytes())),
-            }
+            self.dump(&format!("; check {number} of {}", proc.name()), script);
+        }
+    }
+
+    /// Prints debugging output where it cannot break a JSON document.
+    pub(crate) fn dump(&mut self, heading: &str, body: &str) {
+        let text: String =
+            [heading].into_iter().chain(body.lines()).map(|line| printable(line) + "\n").collect();
+        match self.printer {
+            Printer::Text(_) => self.print(&text),
+            Printer::Json(_) => drop(io::stderr().write_all(text.as_bytes())),
         }
     }
 

@@ -188,25 +188,34 @@ impl Core {
         self.without(self.nodes().filter(|(_, node)| matches!(node.role, Role::Pre(_))).map(|(id, _)| id))
     }
 
-    /// The claim that, in all states, this program's value is at most 1: all of it, or what
-    /// follows the statement `after`.
-    pub(crate) fn at_most_one(&self, after: Option<StmtId>) -> Core {
-        let mut rest = Vec::from_iter(after.is_none().then_some(self.root));
-        let mut at = after;
-        while let Some((child, parent)) = at.and_then(|child| Some((child, self[child].parent?))) {
+    /// The program that runs once the statement `id` is done. All ids stay valid.
+    #[must_use]
+    pub fn after(&self, id: StmtId) -> Core {
+        let (mut rest, mut child) = (Vec::new(), id);
+        while let Some(parent) = self[child].parent {
             if let Op::Block(siblings) = &self[parent].op {
                 rest.extend(siblings.iter().filter(|&&sibling| sibling > child));
             }
-            at = Some(parent);
+            child = parent;
         }
-        let mut claim = Core { direction: Direction::Up, ..self.clone() };
-        let mut add = |op| {
-            claim.nodes.push(Node { op, ..self[self.root].clone() });
-            StmtId(claim.nodes.len() as u32 - 1)
-        };
-        rest.insert(0, add(Op::Assume(Direction::Up, Expr::number(1))));
-        claim.root = add(Op::Block(rest));
+        let mut after = self.clone();
+        after.root = after.add(Op::Block(rest));
+        after
+    }
+
+    /// The claim that, in all states, this program's value is at most 1: all of it, or what
+    /// follows the statement `after`.
+    pub(crate) fn at_most_one(&self, after: Option<StmtId>) -> Core {
+        let mut claim =
+            Core { direction: Direction::Up, ..after.map_or_else(|| self.clone(), |id| self.after(id)) };
+        let bound = claim.add(Op::Assume(Direction::Up, Expr::number(1)));
+        claim.root = claim.add(Op::Block(vec![bound, claim.root]));
         claim
+    }
+
+    fn add(&mut self, op: Op) -> StmtId {
+        self.nodes.push(Node { op, ..self[self.root].clone() });
+        StmtId(self.nodes.len() as u32 - 1)
     }
 
     fn push(&mut self, source: &Stmt, role: Role, context: &Context) -> StmtId {

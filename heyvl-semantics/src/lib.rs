@@ -13,6 +13,7 @@ mod obligations;
 mod rational;
 pub mod rules;
 pub mod terms;
+mod unparse;
 mod value;
 pub mod vp;
 
@@ -23,4 +24,5 @@ pub use dependencies::{Dependencies, Theory};
 pub(crate) use eval::constant;
 pub use obligations::{Condition, Obligations};
 pub use rational::{ParseRationalError, Rational};
+pub use unparse::unparse;
 pub use value::{Number, Value};

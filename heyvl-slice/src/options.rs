@@ -44,6 +44,13 @@ impl SliceOptions {
         Self { verify: Some(Arc::new(slicer)), ..self }
     }
 
+    /// Explains proofs with this strategy, unless one is chosen already.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn or_verify_slicer(self, slicer: impl Slicer + 'static) -> Self {
+        if self.verify.is_some() { self } else { self.with_verify_slicer(slicer) }
+    }
+
     /// How many independent error slices to report for one proc: at least 1, and by default 5.
     #[must_use]
     pub fn with_max_errors(self, max_errors: usize) -> Self {

@@ -62,6 +62,14 @@ struct DebuggingFlags {
     #[arg(long)]
     timings: bool,
 
+    /// Print each proc as HeyVL with its loops and calls rewritten; with JSON, to the standard error
+    #[arg(long, visible_alias = "print-core-procs")]
+    print_core: bool,
+
+    /// Print the vp of each proc, which must be ∞ (coproc: 0); with JSON, to the standard error
+    #[arg(long)]
+    print_theorem: bool,
+
     /// Print each check as an SMT-LIB script; with JSON, to the standard error
     #[arg(long)]
     print_smt: bool,
@@ -91,7 +99,7 @@ struct TuningFlags {
 }
 
 pub(crate) fn run(flags: &Flags) -> Status {
-    let DebuggingFlags { timings, print_smt, ref smt_dir } = flags.debugging;
+    let DebuggingFlags { timings, print_smt, ref smt_dir, .. } = flags.debugging;
     let style = Style { format: flags.common.format, timings, werr: flags.input.werr, smt: print_smt };
     let watchdog = Watchdog::default();
     let output = Arc::new(Mutex::new(Output::new(style, watchdog.clone())));
@@ -135,6 +143,16 @@ struct Run<'a> {
 }
 
 impl Run<'_> {
+    fn inspect(&self, program: &Program, proc: &str) {
+        let DebuggingFlags { print_core, print_theorem, .. } = self.flags.debugging;
+        let core = print_core.then(|| ("core", self.verifier.core_text(program, proc)));
+        let vp = print_theorem.then(|| ("vp", self.verifier.theorem(program, proc).map(|vp| vp.to_string())));
+        for (what, text) in core.into_iter().chain(vp) {
+            let text = text.unwrap_or_else(|error| format!("// cannot be shown: {error}"));
+            lock(self.output).dump(&format!("// {what} of {proc}"), &text);
+        }
+    }
+
     fn check(&mut self, program: &Program) {
         let file = |span: Span| program.sources().get(span.source()).map_or("", Source::name);
         let passes = |&(name, span): &(&str, Span)| {
@@ -145,6 +163,7 @@ impl Run<'_> {
         };
         let mut procs: Vec<_> = program.procs().filter(passes).collect();
         *self.matched.get_or_insert(false) |= !procs.is_empty();
+        procs.iter().for_each(|(name, _)| self.inspect(program, name));
         if self.flags.no_verify {
             procs.clear();
         }

@@ -1,0 +1,113 @@
+//! `heyvl slice`, and the flags of `verify` that print rewritten procs.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use tempfile::TempDir;
+
+const HOLDS: &str = "proc holds(n: UInt) -> () {\n    assume ?(n > 7)\n    assert ?(n >= 0)\n}\n";
+const FAILS: &str = "proc fails(n: UInt) -> () {\n    assert ?(n >= 0)\n    assert ?(n >= 1)\n}\n";
+const HOLDS_SLICED: &str = "proc holds(n: UInt) -> () {\n    assert ?(n >= 0)\n}\n";
+const FAILS_SLICED: &str = "proc fails(n: UInt) -> () {\n    assert ?(n >= 1)\n}\n";
+
+fn folder_with(text: &str) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("in.heyvl"), text).unwrap();
+    folder
+}
+
+/// The exit code, the standard output and the standard error.
+fn heyvl(folder: impl AsRef<Path>, arguments: &str) -> (i32, String, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_heyvl"));
+    let output = command.current_dir(&folder).args(arguments.split(' ')).output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), out, err)
+}
+
+#[test]
+fn prints_the_slices_and_tells_the_verdicts_apart_from_them() {
+    let (code, out, err) = heyvl(folder_with(&[HOLDS, FAILS].concat()), "slice in.heyvl");
+    assert_eq!((code, out), (0, [HOLDS_SLICED, FAILS_SLICED].concat()));
+    assert_eq!(
+        err,
+        "holds: verified; the verification-witnessing slice keeps 0 of 1 (guarantee: smallest)\n\
+         fails: refuted; the error-witnessing slice keeps 1 of 2 (guarantee: smallest)\n"
+    );
+}
+
+#[test]
+fn picks_one_proc() {
+    let folder = folder_with(&[HOLDS, FAILS].concat());
+    assert_eq!(heyvl(&folder, "slice --proc fails in.heyvl").1, [HOLDS, FAILS_SLICED].concat());
+    let error = "error: there is no proc `fail` with a body; pick one of: holds, fails\n";
+    assert_eq!(heyvl(&folder, "slice --proc fail in.heyvl"), (1, String::new(), error.into()));
+}
+
+#[test]
+fn shows_a_diff() {
+    let out = heyvl(folder_with(HOLDS), "slice --diff in.heyvl").1;
+    let changes: Vec<_> = out.lines().filter(|line| line.starts_with(['-', '+'])).collect();
+    assert_eq!(changes, ["--- in.heyvl", "+++ in.heyvl", "-    assume ?(n > 7)"]);
+}
+
+#[test]
+fn takes_the_flags_of_verify() {
+    let folder = folder_with("var n: UInt\nassume ?(n > 1)\ntick 1\nassert ?(n > 0)\n");
+    let out = heyvl(&folder, "slice --raw --slice-ticks in.heyvl").1;
+    assert_eq!(out, "var n: UInt\nassume ?(n > 1)\nassert ?(n > 0)\n");
+    assert!(heyvl(&folder, "slice --raw in.heyvl").2.ends_with("(guarantee: smallest)\n"));
+    assert!(
+        heyvl(&folder, "slice --raw --slice-verify-via mus in.heyvl").2.ends_with("(guarantee: minimal)\n")
+    );
+    assert_eq!(heyvl(&folder, "slice --raw --format json in.heyvl").0, 2);
+}
+
+#[test]
+fn overwrites_its_input_and_leaves_nothing_else_behind() {
+    let folder = folder_with(FAILS);
+    let (code, out, _) = heyvl(&folder, "slice in.heyvl --output in.heyvl");
+    assert_eq!((code, out.as_str()), (0, ""));
+    assert_eq!(fs::read_to_string(folder.path().join("in.heyvl")).unwrap(), FAILS_SLICED);
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn replaces_the_file_behind_a_link_and_keeps_its_mode() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = folder_with(FAILS);
+    let [file, link, old] = ["in.heyvl", "link", "old"].map(|name| folder.path().join(name));
+    fs::set_permissions(&file, fs::Permissions::from_mode(0o640)).unwrap();
+    symlink(&file, &link).unwrap();
+    fs::hard_link(&file, &old).unwrap();
+    assert_eq!(heyvl(&folder, "slice in.heyvl -o link").0, 0);
+    assert!(link.is_symlink());
+    assert_eq!(fs::read_to_string(&file).unwrap(), FAILS_SLICED);
+    assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o640);
+    assert_eq!(fs::read_to_string(&old).unwrap(), FAILS, "the old content is never written over");
+}
+
+#[test]
+fn writes_nothing_after_an_error() {
+    let folder = folder_with("proc p() -> () { assert x }");
+    for arguments in ["slice in.heyvl -o out", "slice missing.heyvl -o out"] {
+        let (code, out, err) = heyvl(&folder, arguments);
+        assert_eq!((code, out.as_str()), (1, ""));
+        assert!(err.contains("error"), "{err}");
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    let (code, _, err) = heyvl(folder_with(HOLDS), "slice in.heyvl -o missing/out");
+    assert!(code == 1 && err.starts_with("error: cannot write `missing/out`"), "{err}");
+}
+
+#[test]
+fn verify_prints_the_rewritten_proc_and_its_vp() {
+    let folder = folder_with("proc p(n: UInt) -> (r: UInt) pre 1 post r { r = n @unroll(1) while r > 9 {} }");
+    for flag in ["--print-core", "--print-core-procs"] {
+        let out = heyvl(&folder, &format!("verify --no-verify {flag} in.heyvl")).1;
+        assert!(out.contains("if r > 9 {") && !out.contains("while"), "{out}");
+    }
+    let (_, out, err) = heyvl(folder_with(FAILS), "verify --print-theorem --format json in.heyvl");
+    assert!(out.starts_with('{') && err.starts_with("// vp of fails\n?("), "{err}");
+}
