@@ -128,6 +128,11 @@ impl Budget {
         Self { deadline, ..self.clone() }
     }
 
+    /// The limit on the nodes of a proc's formulas.
+    pub fn nodes(&self) -> usize {
+        self.limits.nodes
+    }
+
     /// Whether work may go on.
     ///
     /// # Errors

@@ -139,7 +139,7 @@ impl Rational {
     }
 
     /// The largest number of which both are whole multiples.
-    pub(crate) fn gcd(&self, other: &Rational) -> Rational {
+    pub fn gcd(&self, other: &Rational) -> Rational {
         if let (Repr::Small(a, b), Repr::Small(c, d)) = (&self.0, &other.0) {
             let numerator = a.unsigned_abs().gcd(&c.unsigned_abs());
             return Self::from_lowest(numerator.into(), i128::from(*b / b.gcd(d)) * i128::from(*d));

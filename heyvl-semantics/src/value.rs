@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::Rational;
+use crate::ir::Type;
 
 /// An exact number or ∞, ordered with ∞ on top. It prints as `1/3` or `∞`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -60,6 +61,20 @@ impl Value {
         match self {
             Value::Bool(value) => Some(*value),
             _ => None,
+        }
+    }
+
+    /// Whether this is a value of `ty`. An opaque one is not known to be.
+    pub fn lies_in(&self, ty: &Type) -> bool {
+        match self {
+            Value::Bool(_) => *ty == Type::Bool,
+            Value::Number(Number::Infinity) => *ty == Type::EUReal,
+            Value::Number(Number::Finite(value)) => {
+                ty.is_number()
+                    && (value.is_integer() || !ty.fits(&Type::Int))
+                    && !(value.is_negative() && ty.is_unsigned())
+            }
+            Value::Opaque(_) => false,
         }
     }
 

@@ -11,6 +11,7 @@
 //!   confirmed against the real definitions of funcs.
 
 mod backend;
+mod cases;
 mod guess;
 mod lower;
 mod model;

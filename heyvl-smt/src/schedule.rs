@@ -1,12 +1,18 @@
 //! Which solver settings to try on a query, and with how many resources.
 //!
 //! No one setting is best, and Z3's running times have a heavy tail. So several take turns, and
-//! each round gives them more. Limits are in Z3's own units, so that a loaded machine gives the
-//! same answers.
+//! each round gives them more. Limits are counted in work and not in time, so that a loaded machine
+//! gives the same answers.
 
 use std::time::Duration;
 
 use crate::backend::{Engine, Setting};
+
+/// Up to this round another seed or more fuel is tried, even if every attempt has given up.
+pub(crate) const PATIENCE: u32 = 4;
+
+/// What it costs a search by cases to hand one case to Z3.
+pub(crate) const LEAF_WORK: usize = 4000;
 
 /// What a query holds.
 #[derive(Clone, Copy, Debug)]
@@ -15,14 +21,12 @@ pub(crate) struct Shape {
     pub(crate) nonlinear: bool,
     /// Funcs with definitions that are not inlined.
     pub(crate) definitions: bool,
-    /// The answer is not worth waiting for.
-    pub(crate) brief: bool,
 }
 
 impl Shape {
-    /// Whether Z3 always comes to an answer given time, and is to be given it.
+    /// Whether Z3 always comes to an answer, given time.
     pub(crate) fn is_decidable(self) -> bool {
-        !(self.quantifiers || self.nonlinear || self.definitions || self.brief)
+        !(self.quantifiers || self.nonlinear || self.definitions)
     }
 }
 
@@ -39,21 +43,14 @@ impl Attempt {
     pub(crate) fn kind(self) -> Attempt {
         Attempt { setting: Setting { seed: 0, fuel: 0, ..self.setting }, ..self }
     }
-
-    pub(crate) fn resembles(self, other: Attempt) -> bool {
-        self.kind() == other.kind()
-    }
 }
 
-/// Up to this round another seed or more fuel is tried, even if every attempt has given up.
-pub(crate) const PATIENCE: u32 = 4;
+const CORE: Setting =
+    Setting { engine: Engine::Incremental, model_based: true, old_arithmetic: false, seed: 0, fuel: 0 };
 
-/// The attempts of one round, in order.
+/// The attempts of one round on a whole query, in order.
 pub(crate) fn attempts(shape: Shape, round: u32) -> Vec<Attempt> {
-    let core =
-        Setting { engine: Engine::Incremental, model_based: true, old_arithmetic: false, seed: 0, fuel: 0 };
-    let reseeded = Setting { seed: round, ..core };
-    let old = Setting { old_arithmetic: true, ..reseeded };
+    let reseeded = Setting { seed: round, ..CORE };
     let tactic = Setting { engine: Engine::Tactic, ..reseeded };
     let everything = |setting| Attempt { setting, everything: true };
     if shape.quantifiers {
@@ -65,23 +62,37 @@ pub(crate) fn attempts(shape: Shape, round: u32) -> Vec<Attempt> {
         all.extend((round > 0).then(|| everything(Setting { fuel, ..tactic })));
         return all;
     }
-    let settings = if shape.nonlinear { vec![reseeded, old, tactic] } else { vec![core] };
+    let old = Setting { old_arithmetic: true, ..reseeded };
+    let settings = if shape.nonlinear { vec![old, reseeded, tactic] } else { vec![CORE] };
     settings.into_iter().map(everything).collect()
 }
 
-/// The resources for each attempt of a round; 0 is no limit.
-pub(crate) fn resources(shape: Shape, round: u32) -> u32 {
-    if shape.is_decidable() { 0 } else { 60_000u32.checked_mul(3u32.saturating_pow(round)).unwrap_or(0) }
+/// The attempts of one round on a case.
+pub(crate) fn leaf_attempts(shape: Shape, round: u32) -> Vec<Attempt> {
+    let matching = Setting { model_based: false, seed: round, ..CORE };
+    let mut settings = vec![matching];
+    if shape.nonlinear {
+        settings.insert(0, Setting { old_arithmetic: true, ..matching });
+        settings.extend((round > 0).then_some(Setting { engine: Engine::Tactic, ..matching }));
+    }
+    settings.into_iter().map(|setting| Attempt { setting, everything: true }).collect()
+}
+
+/// The resources for each attempt of a round, in Z3's own units; 0 is no limit.
+pub(crate) fn resources(round: u32) -> u32 {
+    20_000u32.checked_mul(4u32.saturating_pow(round)).unwrap_or(0)
 }
 
 /// Some of Z3's procedures do not count their work. This stops them, and is far above what the
 /// resources of the round take otherwise.
-pub(crate) fn backstop(shape: Shape, round: u32) -> Duration {
-    if shape.is_decidable() {
-        Duration::MAX
-    } else {
-        Duration::from_millis(500).saturating_mul(2u32.saturating_pow(round))
-    }
+pub(crate) fn backstop(round: u32) -> Duration {
+    Duration::from_millis(500).saturating_mul(2u32.saturating_pow(round))
+}
+
+/// The work for a search by cases on a formula of this size: before Z3 is started, or in a round.
+pub(crate) fn case_work(size: usize, round: Option<u32>) -> usize {
+    let first = 10_000 + 100 * size;
+    round.map_or(first, |round| (first + 20 * LEAF_WORK).saturating_mul(3usize.saturating_pow(round)))
 }
 
 /// How many levels of definitions are unfolded for the calls in the query.

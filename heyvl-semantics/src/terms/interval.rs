@@ -28,6 +28,11 @@ impl Interval {
         self.low.as_ref().filter(|low| **low == self.high).cloned()
     }
 
+    /// The lower and the upper bound, where they are finite.
+    pub fn ends(&self) -> (Option<&Rational>, Option<&Rational>) {
+        (self.low.as_ref().and_then(Number::finite), self.high.finite())
+    }
+
     /// Whether no value in it is above a value of `other`.
     pub fn at_most(&self, other: &Interval) -> bool {
         other.low.as_ref().is_some_and(|low| self.high <= *low)

@@ -204,6 +204,8 @@ impl Features {
     pub const NONLINEAR: Features = Features(32);
     /// A symbol.
     pub const SYMBOL: Features = Features(64);
+    /// A conditional, a minimum or a maximum.
+    pub const BRANCH: Features = Features(128);
 }
 
 impl BitOr for Features {
@@ -441,6 +443,7 @@ impl Terms {
         let sort = self.sort_of(term);
         let own = match term {
             Term::Symbol(_) => Features::SYMBOL,
+            Term::Ite(..) | Term::Meet(..) => Features::BRANCH,
             Term::Extremum(..) => Features::EXTREMUM,
             Term::Forall(_) => Features::FORALL,
             Term::Call(..) => Features::CALL,

@@ -20,8 +20,6 @@ pub(crate) enum Engine {
     Incremental,
     /// Z3's own choice of tactic, from scratch.
     Tactic,
-    /// The complete procedure for polynomials over the reals, with integers and functions relaxed.
-    Polynomial,
 }
 
 /// One way to run Z3.
@@ -111,6 +109,15 @@ impl Solver {
         self.asserted.clear();
     }
 
+    /// Frees the Z3 solvers of a query that will not be checked again.
+    pub(crate) fn forget(&mut self, query: usize) {
+        let before = self.asserted.len();
+        self.asserted.retain(|key, _| key.0 != query);
+        if let Some(worker) = self.worker.as_ref().filter(|_| self.asserted.len() < before) {
+            worker.post(move |sessions| sessions.forget(query));
+        }
+    }
+
     /// The reply, and the query as SMT-LIB if that was asked for. A check that `budget` cuts short
     /// is [`Reply::Exhausted`].
     pub(crate) fn check(
@@ -122,7 +129,7 @@ impl Solver {
         let key @ (.., setting) = check.key;
         let known = match setting.engine {
             Engine::Incremental => self.asserted.insert(key, check.assertions.len()).unwrap_or(0),
-            Engine::Tactic | Engine::Polynomial => 0,
+            Engine::Tactic => 0,
         };
         let (assertions, assumptions) = (check.assertions[known..].to_vec(), check.assumptions.to_vec());
         let roots =

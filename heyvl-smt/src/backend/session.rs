@@ -5,7 +5,7 @@ use std::fmt::Write;
 use heyvl_semantics::terms::{Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{self, Bool};
-use z3::{Params, SatResult, Tactic};
+use z3::{Params, SatResult};
 
 use super::encode::Encoder;
 use super::{Assertion, Engine, Fragment, Reply, SessionKey, Setting, values};
@@ -30,6 +30,10 @@ struct Session {
 impl Sessions {
     pub(super) fn clear(&mut self) {
         *self = Sessions { encoder: self.encoder.successor(), incremental: FxHashMap::default() };
+    }
+
+    pub(super) fn forget(&mut self, query: usize) {
+        self.incremental.retain(|key, _| key.0 != query);
     }
 
     pub(super) fn check(
@@ -113,10 +117,7 @@ fn options(setting: Setting) -> Vec<(&'static str, Value)> {
 
 impl Session {
     fn new(setting: Setting) -> Session {
-        let solver = match setting.engine {
-            Engine::Incremental | Engine::Tactic => z3::Solver::new(),
-            Engine::Polynomial => Tactic::new("qfnra-nlsat").solver(),
-        };
+        let solver = z3::Solver::new();
         let mut params = Params::new();
         // Z3 would otherwise install a handler for SIGINT during each check.
         params.set_bool("ctrl_c", false);
@@ -196,7 +197,6 @@ impl Session {
             + match setting.engine {
                 Engine::Incremental => "(push)\n(check-sat)\n",
                 Engine::Tactic => "(check-sat)\n",
-                Engine::Polynomial => "(check-sat-using qfnra-nlsat)\n",
             }
     }
 }

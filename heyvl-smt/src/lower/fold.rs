@@ -276,17 +276,20 @@ impl<'a> Fold<'a> {
         }
         let mut outer = self.terms.free_symbols([term]);
         outer.retain(|symbol| self.bound.contains(symbol));
-        let types = outer
+        let types: Vec<_> = outer
             .iter()
             .filter_map(|&symbol| self.terms.declared_type(&self.terms[symbol]).cloned())
             .collect();
-        let name = direction.pick("inf", "sup");
-        let value = if outer.is_empty() {
-            self.terms.fresh(name, Type::EUReal)
-        } else {
-            let function = self.terms.fresh_function(name, types, Type::EUReal, None);
+        // Without the datatype, Z3 can eliminate the quantifiers of a linear definition.
+        let [infinite, finite] = [Type::Bool, Type::UReal].map(|ty| {
+            let name = direction.pick("inf", "sup");
+            if outer.is_empty() {
+                return self.terms.fresh(name, ty);
+            }
+            let function = self.terms.fresh_function(name, types.clone(), ty, None);
             self.terms.call(&function, &outer)
-        };
+        });
+        let value = self.terms.ite(infinite, TermId::INFINITY, finite);
         // A bound that is better than `value` can be taken finite, as the reals are dense.
         let other = self.terms.fresh("bound", Type::UReal);
         let mut bounds = |a, b| {

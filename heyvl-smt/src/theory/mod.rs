@@ -11,7 +11,7 @@ use heyvl_semantics::{Dependencies, Stopped};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use compute::Computation;
-pub(crate) use unfolding::Unfolding;
+pub(crate) use unfolding::{Unfolding, instances};
 
 use crate::lower::Lowering;
 

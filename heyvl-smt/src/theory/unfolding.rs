@@ -1,7 +1,7 @@
 //! Instances of definitions for the calls in a query, one level at a time.
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::terms::{Features, Term, TermId, Terms};
+use heyvl_semantics::terms::{Term, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 use super::{Computation, Theory};
@@ -36,22 +36,32 @@ impl Unfolding {
         while self.depth < depth && self.instances.len() < INSTANCES && !self.frontier.is_empty() {
             self.depth += 1;
             let roots = std::mem::take(&mut self.frontier);
-            let open = terms.under_binders(roots.iter().copied());
-            for call in theory.defined_calls(terms, roots) {
-                let Term::Call(function, arguments) = terms[call].clone() else { continue };
-                if open.contains(&call) || !self.unfolded.insert(call) {
-                    continue;
-                }
-                let Some(body) = terms.unfold(theory.definitions[&function.serial].func, &arguments)? else {
-                    continue;
-                };
-                let body = computation.simplify(terms, theory, body)?;
-                let instance = terms.identical(call, body);
-                let instance = lowering.formula(terms, instance)?;
-                self.instances.push(instance);
-                self.frontier.extend(terms.has(instance, Features::CALL).then_some(instance));
-            }
+            self.frontier = instances(terms, (theory, computation, lowering), roots, &mut self.unfolded)?;
+            self.instances.extend(&self.frontier);
         }
         Ok(self.instances.len() > before)
     }
+}
+
+/// The definitions of the calls in `roots` that have no bound symbols and are not yet `unfolded`.
+pub(crate) fn instances(
+    terms: &mut Terms,
+    (theory, computation, lowering): (&Theory, &mut Computation, &mut Lowering),
+    roots: Vec<TermId>,
+    unfolded: &mut FxHashSet<TermId>,
+) -> Result<Vec<TermId>, Stopped> {
+    let open = terms.under_binders(roots.iter().copied());
+    let mut instances = Vec::new();
+    for call in theory.defined_calls(terms, roots) {
+        if let Term::Call(function, arguments) = terms[call].clone()
+            && !open.contains(&call)
+            && unfolded.insert(call)
+            && let Some(body) = terms.unfold(theory.definitions[&function.serial].func, &arguments)?
+        {
+            let body = computation.simplify(terms, theory, body)?;
+            let instance = terms.identical(call, body);
+            instances.push(lowering.formula(terms, instance)?);
+        }
+    }
+    Ok(instances)
 }

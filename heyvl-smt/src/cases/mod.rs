@@ -1,0 +1,153 @@
+//! Deciding a formula by cases.
+//!
+//! The conditions in a formula are fixed one at a time, and the formula is normalised again under
+//! each. Conditionals vanish, sums cancel and bounds tighten, so most cases fold to `false`. That
+//! settles small queries before Z3 has started, and leaves of hard ones only conjunctions, on which
+//! its nonlinear arithmetic does far better.
+//!
+//! Invariant: the formula can be made true exactly if one of the cases that are left can.
+
+mod cube;
+mod linear;
+mod polynomial;
+
+use heyvl_semantics::Stopped;
+use heyvl_semantics::terms::{Features, Sort, Term, TermId, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::Choices;
+use cube::{Cube, as_bound};
+
+/// Terms are never freed, so a search ends once there are this many.
+const ROOM: usize = 1_000_000;
+
+/// What is assumed, and what is still to be made true.
+#[derive(Clone)]
+pub(crate) struct Case {
+    cube: Cube,
+    rest: TermId,
+    /// The calls whose definitions were added, and how many levels of them.
+    pub(crate) unfolded: FxHashSet<TermId>,
+    pub(crate) depth: usize,
+}
+
+impl Case {
+    /// The whole case as one formula.
+    pub(crate) fn formula(&self, terms: &mut Terms) -> TermId {
+        terms.all(self.cube.facts().chain([self.rest]))
+    }
+
+    /// Adds formulas that follow from the case.
+    pub(crate) fn extend(&mut self, terms: &mut Terms, consequences: Vec<TermId>) {
+        self.rest = terms.all(consequences.into_iter().chain([self.rest]));
+    }
+}
+
+pub(crate) enum Next {
+    /// A case with no condition left to fix, and values that may make it true.
+    Leaf(Box<Case>, Choices),
+    /// No case is left.
+    Done,
+    /// The work is used up.
+    Paused,
+    /// The terms made so far take so much room that the search must not go on.
+    Abandoned,
+}
+
+/// The cases that are still to be looked at, the next one last.
+pub(crate) struct Cases {
+    open: Vec<Case>,
+    /// The nodes that may still be visited.
+    pub(crate) work: usize,
+}
+
+impl Cases {
+    pub(crate) fn new(formula: TermId) -> Self {
+        Self {
+            open: vec![Case {
+                cube: Cube::default(),
+                rest: formula,
+                unfolded: FxHashSet::default(),
+                depth: 0,
+            }],
+            work: 0,
+        }
+    }
+
+    pub(crate) fn push(&mut self, case: Case) {
+        self.open.push(case);
+    }
+
+    pub(crate) fn next(&mut self, terms: &mut Terms) -> Result<Next, Stopped> {
+        while let Some(mut case) = self.open.pop() {
+            terms.check()?;
+            if terms.count() > ROOM.min(terms.budget().nodes() / 2) {
+                return Ok(Next::Abandoned);
+            } else if self.work == 0 {
+                self.open.push(case);
+                return Ok(Next::Paused);
+            }
+            let mut spent = 8 + case.cube.facts().count();
+            let rest = case.cube.absorb(terms, case.rest, &mut spent)?;
+            let solution = (rest != TermId::FALSE)
+                .then(|| linear::solve(terms, case.cube.literals(), &mut spent))
+                .flatten();
+            let branches =
+                if solution.is_some() { branches(terms, &case.cube, rest, &mut spent) } else { Vec::new() };
+            self.work = self.work.saturating_sub(spent);
+            match solution {
+                Some(solution) if branches.is_empty() => {
+                    let choices = case.cube.choices(terms, solution);
+                    return Ok(Next::Leaf(Box::new(Case { rest, ..case }), choices));
+                }
+                _ => self.open.extend(branches.into_iter().rev().map(|rest| Case { rest, ..case.clone() })),
+            }
+        }
+        Ok(Next::Done)
+    }
+}
+
+/// Formulas whose disjunction is `rest`, each nearer to a conjunction of literals.
+fn branches(terms: &mut Terms, cube: &Cube, rest: TermId, spent: &mut usize) -> Vec<TermId> {
+    if let Term::Not(none) = terms[rest]
+        && let Term::And(denied) = terms[none].clone()
+    {
+        return denied.iter().map(|&denied| terms.not(denied)).collect();
+    }
+    let Some(condition) = best_condition(terms, cube, rest, spent) else { return Vec::new() };
+    vec![terms.and(rest, condition), terms.and_not(rest, condition)]
+}
+
+/// A condition on the quantity that is tested most often, with as many tests on either side of it.
+fn best_condition(terms: &mut Terms, cube: &Cube, rest: TermId, spent: &mut usize) -> Option<TermId> {
+    let mut conditions = vec![rest];
+    for term in terms.reachable([rest], |term| terms[term].binder().is_none()) {
+        *spent += 1;
+        match terms[term] {
+            Term::Meet(_, a, b) if !terms.has(a, Features::BRANCH) && !terms.has(b, Features::BRANCH) => {
+                conditions.push(terms.le(a, b))
+            }
+            ref form => form.for_each_child(|child| {
+                conditions.extend((*terms.sort(child) == Sort::Bool).then_some(child))
+            }),
+        }
+    }
+    let mut tests: FxHashMap<TermId, Vec<TermId>> = FxHashMap::default();
+    for condition in conditions {
+        let atom = if let Term::Not(atom) = terms[condition] { atom } else { condition };
+        if cube::is_atom(terms, atom) {
+            tests.entry(as_bound(terms, atom).map_or(atom, |(quantity, _)| quantity)).or_default().push(atom);
+        }
+    }
+    let (_, mut atoms) =
+        tests.into_iter().max_by_key(|(quantity, atoms)| (atoms.len(), std::cmp::Reverse(*quantity)))?;
+    atoms.sort_by_cached_key(|&atom| (as_bound(terms, atom).map(|(_, threshold)| threshold.clone()), atom));
+    atoms.dedup();
+    let atom = atoms[atoms.len() / 2];
+    // Inequalities on both sides settle an equation, and keep each case convex.
+    let sides = match terms[atom] {
+        Term::Eq(a, b) if as_bound(terms, atom).is_some() => vec![terms.le(a, b), terms.le(b, a)],
+        _ => vec![atom],
+    };
+    sides.into_iter().find(|&side| cube.decides(terms, side).is_none())
+}

@@ -1,0 +1,51 @@
+//! Multiplying out, so that equal polynomials are equal terms.
+
+use heyvl_semantics::Rational;
+use heyvl_semantics::terms::{Term, TermId, Terms};
+
+/// A product is left as it is if it would have more summands, or one of them more factors.
+const SUMMANDS: usize = 24;
+const FACTORS: usize = 8;
+
+/// `a * b` for finite terms, as a sum of products whose factors are in order.
+pub(super) fn product(terms: &mut Terms, a: TermId, b: TermId) -> Option<TermId> {
+    let (left, right) = (summands(terms, a), summands(terms, b));
+    if left.len() * right.len() > SUMMANDS {
+        return None;
+    }
+    let mut sum = Vec::new();
+    for (x, p) in &left {
+        for (y, q) in &right {
+            let mut factors = factors(terms, [*x, *y])?;
+            factors.sort_unstable();
+            sum.push((
+                factors.into_iter().fold(TermId::ONE, |product, factor| terms.mul(product, factor)),
+                p * q,
+            ));
+        }
+    }
+    Some(terms.weighted(&sum))
+}
+
+fn summands(terms: &Terms, term: TermId) -> Vec<(TermId, Rational)> {
+    match &terms[term] {
+        Term::Sum(constant, parts) => parts
+            .iter()
+            .cloned()
+            .chain((!constant.is_zero()).then(|| (TermId::ONE, constant.clone())))
+            .collect(),
+        _ => vec![(term, Rational::ONE)],
+    }
+}
+
+fn factors(terms: &Terms, of: [TermId; 2]) -> Option<Vec<TermId>> {
+    let (mut pending, mut found) = (of.to_vec(), Vec::new());
+    while let Some(term) = pending.pop() {
+        match terms[term] {
+            _ if pending.len() + found.len() >= FACTORS => return None,
+            Term::Mul(a, b) => pending.extend([a, b]),
+            _ => found.push(term),
+        }
+    }
+    Some(found)
+}

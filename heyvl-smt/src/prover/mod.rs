@@ -1,0 +1,251 @@
+//! Incremental queries about one proc.
+
+mod confirm;
+mod search;
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use heyvl_semantics::ir::{Direction, ProcId, Program};
+use heyvl_semantics::terms::{TermId, Terms};
+use heyvl_semantics::{Budget, Dependencies, Stopped};
+
+use crate::backend::{Assertion, Solver};
+use crate::lower::{Encoding, Lowering};
+use crate::model::Model;
+use crate::schedule::Attempt;
+use crate::theory::{Computation, Theory, Unfolding};
+use search::Search;
+
+/// Whether a query can be made true.
+pub enum Answer {
+    /// It cannot, under the assumptions with these indices alone.
+    Unsat(Vec<usize>),
+    /// These values make it true.
+    Sat(Box<Model>),
+    /// Neither was shown.
+    Unknown(Undecided),
+}
+
+/// Why a query has no answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Undecided {
+    /// A limit was reached, or the work was cancelled.
+    Stopped(Stopped),
+    /// The solver gave up, for this reason.
+    Solver(String),
+}
+
+impl From<Stopped> for Undecided {
+    fn from(stopped: Stopped) -> Self {
+        Undecided::Stopped(stopped)
+    }
+}
+
+impl fmt::Display for Undecided {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Undecided::Stopped(stopped) => stopped.fmt(f),
+            Undecided::Solver(reason) => write!(f, "Z3 gave up: {reason}"),
+        }
+    }
+}
+
+/// How hard to try on a query that a solver may never decide.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effort {
+    /// Until the budget runs out.
+    Full,
+    /// A little more than the hardest query that this prover has decided.
+    Comparable,
+    /// A moment, for a question whose answer can be done without.
+    Brief,
+}
+
+/// What a prover has done so far.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The queries asked.
+    pub queries: usize,
+    /// The checks that Z3 ran for them.
+    pub solver_checks: usize,
+    /// The time spent on lowering.
+    pub lowering: Duration,
+    /// The time spent waiting for Z3.
+    pub solving: Duration,
+    /// The checks as SMT-LIB, if [`Prover::keep_dumps`] asked for them. Each starts with a comment
+    /// that gives Z3's answer.
+    pub dumps: Vec<String>,
+}
+
+/// Formulas that are asked about together, again and again. More can be added at any time.
+pub struct Query {
+    id: usize,
+    formulas: Vec<TermId>,
+    /// The formulas and all that was added for them, but no lemma and no quantified definition.
+    assertions: Vec<Assertion>,
+    counts: bool,
+    misses: usize,
+    uses_theory: bool,
+    unfolding: Unfolding,
+    replaced: usize,
+    /// The attempt that last gave an answer.
+    favourite: Option<Attempt>,
+}
+
+impl Query {
+    /// Requires a lowered formula.
+    pub fn require(&mut self, formula: TermId) {
+        self.formulas.push(formula);
+        self.assertions.push(Assertion::Formula(formula));
+        self.unfolding.include(formula);
+    }
+
+    /// Requires that at most `most` of the Boolean terms `counted` are true if `guard` is.
+    pub fn require_at_most(&mut self, guard: TermId, counted: Vec<TermId>, most: usize) {
+        self.counts = true;
+        self.assertions.push(Assertion::AtMost(guard, counted, most));
+    }
+}
+
+/// Answers queries under the axioms and definitions in force for one proc.
+pub struct Prover<'a> {
+    /// The arena that all terms of the queries live in.
+    pub terms: Terms,
+    solver: &'a mut Solver,
+    theory: Arc<Theory>,
+    computation: Computation,
+    lowering: Lowering,
+    shortcuts: bool,
+    dumps: bool,
+    queries: usize,
+    hardest_round: u32,
+    statistics: Statistics,
+}
+
+impl<'a> Prover<'a> {
+    /// A prover for a proc of an accepted program.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn new(
+        program: &Arc<Program>,
+        dependencies: &Dependencies,
+        proc: ProcId,
+        budget: &Budget,
+        encoding: Encoding,
+        solver: &'a mut Solver,
+    ) -> Result<Self, Stopped> {
+        solver.reset();
+        let (mut terms, mut lowering) =
+            (Terms::new(program.clone(), budget.clone()), Lowering::new(encoding));
+        let (theory, computation) = Theory::new(&mut terms, &mut lowering, dependencies, proc)?;
+        Ok(Prover {
+            terms,
+            solver,
+            theory: Arc::new(theory),
+            computation,
+            lowering,
+            shortcuts: encoding != Encoding::Plain,
+            dumps: false,
+            queries: 0,
+            hardest_round: 0,
+            statistics: Statistics::default(),
+        })
+    }
+
+    /// From now on every query goes to Z3, also one that evaluation or a few cases would settle.
+    pub fn always_solve(&mut self) {
+        self.shortcuts = false;
+    }
+
+    /// From now on every query goes to Z3 and is kept in [`Statistics::dumps`].
+    pub fn keep_dumps(&mut self) {
+        self.dumps = true;
+        self.always_solve();
+    }
+
+    /// What it has done so far.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
+    }
+
+    /// A lowered formula that can be made true in exactly the states where `vp` misses the goal of
+    /// this direction. It must not be negated.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn failure(&mut self, direction: Direction, vp: TermId) -> Result<TermId, Stopped> {
+        self.lower(vp, |lowering, terms, vp| lowering.failure(terms, direction, vp))
+    }
+
+    /// A lowered formula that can be made true in exactly the states where a Boolean term is. It
+    /// must not be negated.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn formula(&mut self, term: TermId) -> Result<TermId, Stopped> {
+        self.lower(term, Lowering::formula)
+    }
+
+    fn lower(
+        &mut self,
+        term: TermId,
+        lower: impl FnOnce(&mut Lowering, &mut Terms, TermId) -> Result<TermId, Stopped>,
+    ) -> Result<TermId, Stopped> {
+        let start = Instant::now();
+        let computed = self.computation.simplify(&mut self.terms, &self.theory, term)?;
+        let lowered = lower(&mut self.lowering, &mut self.terms, computed);
+        self.statistics.lowering += start.elapsed();
+        self.terms.check()?;
+        lowered
+    }
+
+    /// A query with the axioms and definitions in force, and no formulas yet.
+    pub fn query(&mut self) -> Query {
+        let mut query = Query { uses_theory: true, ..self.bare_query() };
+        query.assertions.extend(self.theory.axioms.iter().map(|&axiom| Assertion::Formula(axiom)));
+        self.theory.lemmas.iter().for_each(|&lemma| query.unfolding.include(lemma));
+        query
+    }
+
+    /// A query in which every func is uninterpreted and no axiom holds.
+    pub fn bare_query(&mut self) -> Query {
+        self.queries += 1;
+        Query {
+            id: self.queries,
+            formulas: Vec::new(),
+            assertions: Vec::new(),
+            counts: false,
+            misses: 0,
+            uses_theory: false,
+            unfolding: Unfolding::default(),
+            replaced: 0,
+            favourite: None,
+        }
+    }
+
+    /// Whether any axiom is in force.
+    pub fn has_axioms(&self) -> bool {
+        !(self.theory.axioms.is_empty() && self.theory.lemmas.is_empty())
+    }
+
+    /// Whether one lowered formula can be made true.
+    pub fn solve(&mut self, formula: TermId, effort: Effort) -> Answer {
+        let mut query = self.query();
+        query.require(formula);
+        let answer = self.check(&mut query, &[], effort);
+        self.solver.forget(query.id);
+        answer
+    }
+
+    /// Whether a query can be made true when the Boolean symbols in `assumptions` have their values.
+    pub fn check(&mut self, query: &mut Query, assumptions: &[(TermId, bool)], effort: Effort) -> Answer {
+        self.statistics.queries += 1;
+        Search::new(self, query, assumptions, effort)
+            .run()
+            .unwrap_or_else(|stopped| Answer::Unknown(stopped.into()))
+    }
+}
