@@ -108,6 +108,7 @@ fn verify_prints_the_rewritten_proc_and_its_vp() {
         let out = heyvl(&folder, &format!("verify --no-verify {flag} in.heyvl")).1;
         assert!(out.contains("if r > 9 {") && !out.contains("while"), "{out}");
     }
-    let (_, out, err) = heyvl(folder_with(FAILS), "verify --print-theorem --format json in.heyvl");
-    assert!(out.starts_with('{') && err.starts_with("// vp of fails\n?("), "{err}");
+    let folder = folder_with("proc p(n: UInt) -> (r: UInt) post r { r = n + n }");
+    let (_, out, err) = heyvl(folder, "verify --print-theorem --format json in.heyvl");
+    assert!(out.starts_with('{') && err == "// vp of p\n2 * n\n", "{err}");
 }
