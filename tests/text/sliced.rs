@@ -81,3 +81,8 @@ fn what_makes_a_loop_forget_a_variable_is_put_back() {
         &["x = x"],
     );
 }
+
+#[test]
+fn what_keeps_a_wlp_value_in_range_is_put_back() {
+    check("@wlp coproc p(c: Bool) -> () pre 5 post 2 { @unroll(1, 1) while c {} assert 1 }", &["assert 1"]);
+}
