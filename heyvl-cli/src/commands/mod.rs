@@ -3,7 +3,8 @@
 mod slice;
 pub(crate) mod verify;
 
-use clap::Subcommand;
+use clap::{Args, Subcommand};
+use heyvl_cli::positive;
 
 use crate::status::{self, Status};
 
@@ -24,4 +25,16 @@ impl Command {
             Command::Slice(flags) => slice::run(&flags),
         }
     }
+}
+
+// How much of the machine a command may use.
+#[derive(Args)]
+struct ResourceFlags {
+    /// How many procs are checked at once [default: the number of cores]
+    #[arg(short, long, value_name = "N", value_parser = positive())]
+    jobs: Option<usize>,
+
+    /// Stop when the process holds this much memory
+    #[arg(long, value_name = "MB", default_value_t = 8192, value_parser = positive())]
+    mem: usize,
 }

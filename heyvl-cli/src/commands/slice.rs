@@ -7,9 +7,10 @@ use std::path::PathBuf;
 use clap::Args;
 use heyvl::render::{Renderer, printable};
 use heyvl::{ProcReport, Program, SlicedSource, Stopped, UnknownReason};
-use heyvl_cli::{CommonFlags, Format, positive};
+use heyvl_cli::{CommonFlags, Format};
 use similar::TextDiff;
 
+use super::ResourceFlags;
 use crate::input::{self, InputFlags};
 use crate::replace::replace;
 use crate::status::Status;
@@ -41,13 +42,8 @@ pub(crate) struct Flags {
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 
-    /// How many procs are checked at once [default: the number of cores]
-    #[arg(short, long, value_name = "N", value_parser = positive())]
-    jobs: Option<usize>,
-
-    /// Stop when the process holds this much memory
-    #[arg(long, value_name = "MB", default_value_t = 8192, value_parser = positive())]
-    mem: usize,
+    #[command(flatten)]
+    resources: ResourceFlags,
 
     #[command(flatten)]
     common: CommonFlags,
@@ -62,7 +58,7 @@ fn text_only(format: &str) -> Result<Format, &'static str> {
 
 pub(crate) fn run(flags: &Flags) -> Status {
     let watchdog = Watchdog::default();
-    watchdog.start(flags.mem, || tell("error: stopped, so nothing is written"));
+    watchdog.start(flags.resources.mem, || tell("error: stopped, so nothing is written"));
     let renderer = Renderer::new();
     let loaded = input::load(&flags.input.loader(), &[Ok(flags.file.clone())], |refused| {
         io::stderr().write_all(renderer.rejected(&refused).as_bytes()).ok();
@@ -91,7 +87,7 @@ fn slice(flags: &Flags, program: &Program, watchdog: &Watchdog) -> Result<Status
     }
     let verifier = (flags.common.verifier())
         .with_cancel(watchdog.cancel())
-        .with_jobs(flags.jobs.unwrap_or(0))
+        .with_jobs(flags.resources.jobs.unwrap_or(0))
         .with_filter(move |name, _| only.as_deref().is_none_or(|only| only == name));
     // The process is about to end, so Z3 need not be torn down.
     let sliced = ManuallyDrop::new(verifier).slice_source(program).map_err(|error| error.to_string())?;

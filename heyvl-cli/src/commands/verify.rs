@@ -7,9 +7,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use clap::Args;
 use heyvl::{Event, Program, Source, Span, Verifier};
-use heyvl_cli::{CommonFlags, positive};
+use heyvl_cli::CommonFlags;
 use regex_lite::Regex;
 
+use super::ResourceFlags;
 use crate::dumps::SmtFolder;
 use crate::input::{self, InputFlags};
 use crate::output::{Output, Style};
@@ -34,13 +35,8 @@ pub(crate) struct Flags {
     #[arg(long)]
     no_verify: bool,
 
-    /// How many procs are checked at once [default: the number of cores]
-    #[arg(short, long, value_name = "N", value_parser = positive())]
-    jobs: Option<usize>,
-
-    /// Stop when the process holds this much memory
-    #[arg(long, value_name = "MB", default_value_t = 8192, value_parser = positive())]
-    mem: usize,
+    #[command(flatten)]
+    resources: ResourceFlags,
 
     #[command(flatten)]
     common: CommonFlags,
@@ -104,11 +100,11 @@ pub(crate) fn run(flags: &Flags) -> Status {
     let watchdog = Watchdog::default();
     let output = Arc::new(Mutex::new(Output::new(style, watchdog.clone())));
     let shared = output.clone();
-    watchdog.start(flags.mem, move || _ = lock(&shared).finish());
+    watchdog.start(flags.resources.mem, move || _ = lock(&shared).finish());
 
     let verifier = (flags.common.verifier())
         .with_cancel(watchdog.cancel())
-        .with_jobs(flags.jobs.unwrap_or(0))
+        .with_jobs(flags.resources.jobs.unwrap_or(0))
         .with_smt_scripts(print_smt || smt_dir.is_some());
     let smt_folder = smt_dir.as_deref().and_then(|path| {
         let report = |error| lock(&output).error(format!("cannot create `{}`: {error}", path.display()));
