@@ -1,0 +1,220 @@
+//! A program text, loaded so that its values can be computed exactly and symbolically.
+
+use std::sync::Arc;
+
+use heyvl::{Counterexample, Number, ProcReport, Rational, Slice, SliceOptions, Sources, Value, Verifier};
+use heyvl_semantics::core::{Core, Op};
+use heyvl_semantics::eval::Evaluator;
+use heyvl_semantics::ir::{self, Direction, ProcId, Type, Var};
+use heyvl_semantics::rules::Rules;
+use heyvl_semantics::terms::{Evaluation, Features, Head, Interpretation, Term, TermId, Terms};
+use heyvl_semantics::vp::{Switches, vp};
+use heyvl_semantics::{Budget, Obligations, Stopped, check_types};
+use rustc_hash::FxHashMap;
+
+/// A value for each input and then for each output.
+pub(crate) type State = Vec<Value>;
+
+pub(crate) fn fraction(numerator: i32, denominator: i32) -> Rational {
+    Rational::from(numerator).checked_div(&denominator.into()).unwrap()
+}
+
+/// The values to which generated programs confine their inputs, havocs and quantifiers.
+pub(crate) fn range(ty: &Type) -> Vec<Value> {
+    let mut values = match ty {
+        Type::Bool => return vec![false.into(), true.into()],
+        _ => vec![0.into(), 1.into(), 2.into()],
+    };
+    values.extend((!ty.fits(&Type::Int)).then(|| fraction(1, 2).into()));
+    values.extend((!ty.is_unsigned()).then(|| (-1).into()));
+    values.extend((*ty == Type::EUReal).then(|| Number::Infinity.into()));
+    values
+}
+
+/// The value that meets every bound.
+pub(crate) fn top(direction: Direction) -> Number {
+    direction.pick(Number::Infinity, Number::ZERO)
+}
+
+/// Whether `value` meets `bound`: a lower bound going down, an upper one going up.
+pub(crate) fn meets(direction: Direction, bound: &Number, value: &Number) -> bool {
+    direction.pick(bound <= value, bound >= value)
+}
+
+pub(crate) fn all_meet(direction: Direction, bounds: &[Number], values: &[Number]) -> bool {
+    bounds.iter().zip(values).all(|(bound, value)| meets(direction, bound, value))
+}
+
+/// What the library's front door says about the first proc of `text`.
+pub(crate) fn report_of(verifier: &Verifier, text: &str) -> ProcReport {
+    let program = heyvl::Program::from_source("case", text).unwrap_or_else(|why| panic!("{why}\n{text}"));
+    verifier.verify(&program).procs()[0].clone()
+}
+
+/// The same, with the Z3 context of this thread.
+pub(crate) fn report(text: &str, slicing: SliceOptions) -> ProcReport {
+    thread_local!(static VERIFIER: Verifier = Verifier::default());
+    VERIFIER.with(|verifier| report_of(&verifier.clone().with_slicing(slicing), text))
+}
+
+/// The same, without slices.
+pub(crate) fn verify(text: &str) -> ProcReport {
+    report(text, SliceOptions::default().without_error_slices())
+}
+
+/// The first proc of a text.
+pub(crate) struct Subject {
+    pub(crate) text: String,
+    pub(crate) program: Arc<ir::Program>,
+    pub(crate) id: ProcId,
+    pub(crate) core: Arc<Core>,
+    pub(crate) vars: Vec<Var>,
+}
+
+impl Subject {
+    pub(crate) fn new(text: String) -> Self {
+        let mut sources = Sources::new();
+        let source = sources.add("case", text.clone());
+        let file = heyvl_syntax::parse(sources.get(source).unwrap(), &Default::default())
+            .unwrap_or_else(|errors| panic!("{errors:?}\n{text}"));
+        let (program, diagnostics) = check_types(&[file], &Rules::default());
+        assert!(!diagnostics.iter().any(heyvl::Diagnostic::is_error), "{diagnostics:?}\n{text}");
+        let (id, proc) = program.procs().next().unwrap();
+        let vars = [&proc.inputs[..], &proc.outputs[..]].concat();
+        let core = Obligations::new(&program, id, &Budget::default()).unwrap().goal;
+        Self { text, program: Arc::new(program), id, core, vars }
+    }
+
+    /// The proc of a slice. That was loaded on its own, so its variables are matched by name.
+    pub(crate) fn sliced(&self, slice: &Slice) -> Self {
+        let core = slice.core();
+        let read = core.nodes().flat_map(|(_, node)| match &node.op {
+            Op::Assert(_, e) | Op::Assume(_, e) | Op::Compare(_, e) | Op::If(e, ..) => e.free_vars(),
+            Op::Assign(_, e) | Op::Reward(e) | Op::Weigh(e) => e.free_vars(),
+            _ => Vec::new(),
+        });
+        let read: Vec<_> = read.collect();
+        let own = |var: &Var| read.iter().find(|own| own.name() == var.name()).unwrap_or(var).clone();
+        let (text, program, vars) =
+            (self.text.clone(), self.program.clone(), self.vars.iter().map(own).collect());
+        Self { text, program, id: self.id, core: Arc::new(core), vars }
+    }
+
+    /// All states in range.
+    pub(crate) fn states(&self) -> Vec<State> {
+        self.vars.iter().fold(vec![Vec::new()], |states, var| {
+            let extend = |state: State| range(var.ty()).into_iter().map(move |v| [&state[..], &[v]].concat());
+            states.into_iter().flat_map(extend).collect()
+        })
+    }
+
+    /// The states in range that agree with a counterexample, which omits variables that are not read.
+    pub(crate) fn states_of(&self, counterexample: &Counterexample) -> Vec<State> {
+        let agrees = |(var, value): (&Var, &Value)| counterexample.get(var.name()).is_none_or(|v| v == value);
+        self.states().into_iter().filter(|state| self.vars.iter().zip(state).all(agrees)).collect()
+    }
+
+    fn evaluate<R>(&self, work: impl FnOnce(Evaluator) -> R) -> R {
+        let numbers = range(&Type::Real).into_iter().filter_map(|value| value.as_number().cloned());
+        work(Evaluator::new(&self.program, &Budget::default()).with_range(numbers.chain([Number::Infinity])))
+    }
+
+    fn named(&self, state: &[Value]) -> impl Iterator<Item = (Var, Value)> {
+        self.vars.iter().cloned().zip(state.iter().cloned())
+    }
+
+    pub(crate) fn value_of(&self, expr: &ir::Expr, state: &[Value]) -> Value {
+        self.evaluate(|evaluator| evaluator.value(expr, self.named(state)))
+            .unwrap_or_else(|why| panic!("{why}\n{}", self.text))
+    }
+
+    /// vp of `core`, which is this proc or a part of it, by the exact evaluator.
+    pub(crate) fn exact(&self, core: &Core, state: &[Value]) -> Number {
+        self.evaluate(|evaluator| evaluator.vp(core, self.named(state)))
+            .unwrap_or_else(|why| panic!("{why}\n{}", self.text))
+    }
+
+    /// The exact vp of the body for the posts, in each state.
+    pub(crate) fn values(&self) -> Vec<Number> {
+        let body = self.core.without_pres();
+        self.states().iter().map(|state| self.exact(&body, state)).collect()
+    }
+
+    pub(crate) fn holds_at(&self, state: &[Value]) -> bool {
+        self.exact(&self.core, state) == top(self.core.direction())
+    }
+
+    pub(crate) fn holds(&self) -> bool {
+        self.states().iter().all(|state| self.holds_at(state))
+    }
+
+    pub(crate) fn terms(&self) -> Terms {
+        Terms::new(self.program.clone(), Budget::default())
+    }
+
+    /// The symbols of `terms` for the initial values, each with its value in `state`.
+    pub(crate) fn symbols(&self, terms: &mut Terms, state: &[Value]) -> FxHashMap<TermId, Value> {
+        self.named(state).map(|(var, value)| (terms.initial(&var), value)).collect()
+    }
+
+    /// The symbolic vp of `core`, evaluated in each state.
+    pub(crate) fn symbolic(&self, core: &Core) -> Vec<Number> {
+        let mut terms = self.terms();
+        let term = vp(&mut terms, core, &Switches::default()).unwrap().vp();
+        let term = without_quantifiers(&mut terms, term);
+        let at = |state: &State| {
+            let symbols = self.symbols(&mut terms, state);
+            value_at(&terms, term, symbols).as_number().unwrap().clone()
+        };
+        self.states().iter().map(at).collect()
+    }
+}
+
+/// The value of a term without quantifiers.
+pub(crate) fn value_at(terms: &Terms, term: TermId, symbols: FxHashMap<TermId, Value>) -> Value {
+    struct Total(FxHashMap<TermId, Value>);
+    impl Interpretation for Total {
+        fn symbol(&self, _: &Terms, symbol: TermId) -> Option<Value> {
+            self.0.get(&symbol).cloned()
+        }
+
+        /// Generated programs guard their divisors, so no result may depend on this.
+        fn apply(&self, _: &Terms, _: Head, _: &[Value]) -> Option<Value> {
+            Some(77.into())
+        }
+    }
+    Evaluation::new(terms, &Total(symbols)).value(term).expect("a term has a symbol that nothing binds")
+}
+
+/// `term` with each quantifier written out for the values in range.
+pub(crate) fn without_quantifiers(terms: &mut Terms, term: TermId) -> TermId {
+    expand(terms, term, &mut FxHashMap::default()).unwrap()
+}
+
+fn expand(terms: &mut Terms, term: TermId, done: &mut FxHashMap<TermId, TermId>) -> Result<TermId, Stopped> {
+    if !terms.has(term, Features::EXTREMUM | Features::FORALL) {
+        return Ok(term);
+    } else if let Some(&known) = done.get(&term) {
+        return Ok(known);
+    }
+    let form = terms[term].clone();
+    let Some(binder) = form.binder() else {
+        let result = terms.map_children(term, |terms, child| expand(terms, child, done))?;
+        done.insert(term, result);
+        return Ok(result);
+    };
+    let mut result = expand(terms, binder.body, done)?;
+    for &symbol in &binder.symbols {
+        let mut instances = Vec::new();
+        for value in range(terms.declared_type(&terms[symbol]).unwrap()) {
+            let replacement = FxHashMap::from_iter([(symbol, terms.constant(&value).unwrap())]);
+            instances.push(terms.substitute(result, &replacement)?);
+        }
+        result = match form {
+            Term::Extremum(way, _) => instances.into_iter().reduce(|a, b| terms.meet(way, a, b)).unwrap(),
+            _ => terms.all(instances),
+        };
+    }
+    done.insert(term, result);
+    Ok(result)
+}

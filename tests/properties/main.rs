@@ -1,0 +1,15 @@
+//! Seeded property tests on generated programs, each run on procs and on coprocs.
+//!
+//! The judge is the exact evaluator, or for loops a fixed point computed here. To hunt for bugs,
+//! set `HEYVL_PROPERTY_SCALE` to multiply the number of cases, and `HEYVL_PROPERTY_SEED` to draw
+//! other ones.
+
+mod exact;
+mod generate;
+mod loops;
+mod messages;
+mod refinement;
+mod runner;
+mod semantics;
+mod slices;
+mod verdicts;
