@@ -22,7 +22,8 @@ pub(crate) struct SolverOracle<'a, 'p> {
     relevant: Selection,
     failure: TermId,
     /// The failure alone. The verdict of a selection must not rest on which selections are valid.
-    checker: Query,
+    /// It gives cores, which only a verifying slice needs, and is dropped once it proves too hard.
+    checker: Option<Query>,
     /// For each kind of proposal, the valid selections that are as wanted.
     proposers: FxHashMap<Wanted, Query>,
     /// What a selection must meet to survive the witnesses, as far as no proposer has it yet.
@@ -70,7 +71,7 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
             switches,
             relevant,
             failure,
-            checker,
+            checker: whole.is_none().then_some(checker),
             proposers: FxHashMap::default(),
             lessons: Vec::new(),
             witnesses: FxHashMap::default(),
@@ -280,12 +281,13 @@ impl Oracle for SolverOracle<'_, '_> {
             return Outcome::Fails;
         }
         let literals = self.literals(selection);
-        let answer = match self.problem.goal() {
-            Goal::Error => self.solve_alone(selection),
-            Goal::Verify => match self.prover.check(&mut self.checker, &literals, self.effort) {
-                Answer::Unknown(_) if !self.is_stopped() => self.solve_alone(selection),
-                answer => answer,
-            },
+        let answer = match self.checker.as_mut().map(|query| self.prover.check(query, &literals, self.effort))
+        {
+            None | Some(Answer::Unknown(_)) => {
+                self.checker = None;
+                self.solve_alone(selection)
+            }
+            Some(answer) => answer,
         };
         match answer {
             Answer::Unsat(used) => {

@@ -14,6 +14,9 @@ pub(crate) const PATIENCE: u32 = 4;
 /// What it costs a search by cases to hand one case to Z3.
 pub(crate) const LEAF_WORK: usize = 4000;
 
+/// From this many checks of one query on, an incremental solver pays for its set-up.
+const REPEATED: usize = 8;
+
 /// What a query holds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Shape {
@@ -46,10 +49,10 @@ impl Attempt {
 }
 
 const CORE: Setting =
-    Setting { engine: Engine::Incremental, model_based: true, old_arithmetic: false, seed: 0, fuel: 0 };
+    Setting { engine: Engine::Core, model_based: true, old_arithmetic: false, seed: 0, fuel: 0 };
 
-/// The attempts of one round on a whole query, in order.
-pub(crate) fn attempts(shape: Shape, round: u32) -> Vec<Attempt> {
+/// The attempts of one round on a whole query that was checked `earlier` times before, in order.
+pub(crate) fn attempts(shape: Shape, round: u32, earlier: usize) -> Vec<Attempt> {
     let reseeded = Setting { seed: round, ..CORE };
     let tactic = Setting { engine: Engine::Tactic, ..reseeded };
     let everything = |setting| Attempt { setting, everything: true };
@@ -63,7 +66,11 @@ pub(crate) fn attempts(shape: Shape, round: u32) -> Vec<Attempt> {
         return all;
     }
     let old = Setting { old_arithmetic: true, ..reseeded };
-    let settings = if shape.nonlinear { vec![old, reseeded, tactic] } else { vec![CORE] };
+    let settings = if shape.nonlinear {
+        vec![old, reseeded, tactic]
+    } else {
+        vec![Setting { engine: if earlier < REPEATED { Engine::Core } else { Engine::Incremental }, ..CORE }]
+    };
     settings.into_iter().map(everything).collect()
 }
 

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use heyvl_semantics::terms::{Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{self, Bool};
-use z3::{Params, SatResult};
+use z3::{Params, SatResult, Tactic};
 
 use super::encode::Encoder;
 use super::{Assertion, Engine, Fragment, Reply, SessionKey, Setting, values};
@@ -16,7 +16,7 @@ const EAGER_COST: u32 = 100;
 #[derive(Default)]
 pub(super) struct Sessions {
     encoder: Encoder,
-    incremental: FxHashMap<SessionKey, Session>,
+    kept: FxHashMap<SessionKey, Session>,
 }
 
 struct Session {
@@ -29,11 +29,11 @@ struct Session {
 
 impl Sessions {
     pub(super) fn clear(&mut self) {
-        *self = Sessions { encoder: self.encoder.successor(), incremental: FxHashMap::default() };
+        *self = Sessions { encoder: self.encoder.successor(), kept: FxHashMap::default() };
     }
 
     pub(super) fn forget(&mut self, query: usize) {
-        self.incremental.retain(|key, _| key.0 != query);
+        self.kept.retain(|key, _| key.0 != query);
     }
 
     pub(super) fn check(
@@ -47,7 +47,7 @@ impl Sessions {
     ) -> (Reply, Option<String>) {
         let encoder = &mut self.encoder;
         encoder.add(fragment);
-        let mut session = self.incremental.remove(&key).unwrap_or_else(|| Session::new(setting));
+        let mut session = self.kept.remove(&key).unwrap_or_else(|| Session::new(setting));
         assertions.iter().for_each(|assertion| session.assert(encoder, assertion, setting));
         session.visit(encoder, assumptions.iter().map(|&(symbol, _)| symbol).collect());
         let literal = |&(symbol, value): &(TermId, bool)| {
@@ -58,14 +58,14 @@ impl Sessions {
         let mut limit = Params::new();
         limit.set_u32("rlimit", resources);
         session.solver.set_params(&limit);
-        let result = if setting.engine == Engine::Incremental {
+        let result = if setting.engine != Engine::Tactic {
             session.solver.check_assumptions(&literals)
         } else {
             literals.iter().for_each(|literal| session.solver.assert(literal));
             session.solver.check()
         };
         let reply = match result {
-            SatResult::Unsat if setting.engine == Engine::Incremental => {
+            SatResult::Unsat if setting.engine != Engine::Tactic => {
                 let core: FxHashSet<_> = session.solver.get_unsat_core().into_iter().collect();
                 Reply::Unsat((0..literals.len()).filter(|&index| core.contains(&literals[index])).collect())
             }
@@ -82,14 +82,19 @@ impl Sessions {
                 {
                     Reply::Exhausted
                 }
-                reason => Reply::Unknown(reason.trim_matches(['(', ')']).into()),
+                reason => Reply::Unknown(plain(&reason)),
             },
         };
-        if setting.engine == Engine::Incremental {
-            self.incremental.insert(key, session);
+        if setting.engine != Engine::Tactic {
+            self.kept.insert(key, session);
         }
         (reply, text)
     }
+}
+
+/// Z3's reason without its brackets and the name of the tactic.
+fn plain(reason: &str) -> String {
+    reason.rsplit("sat/unsat ").next().unwrap_or(reason).replace(['(', ')'], "")
 }
 
 enum Value {
@@ -101,7 +106,7 @@ enum Value {
 /// The options of Z3's `smt` module for a setting.
 fn options(setting: Setting) -> Vec<(&'static str, Value)> {
     let mut options = vec![("random_seed", Value::Number(setting.seed))];
-    if setting.engine == Engine::Incremental {
+    if setting.engine != Engine::Tactic {
         options.extend([
             ("mbqi", Value::Bool(setting.model_based)),
             ("arith.solver", Value::Number(if setting.old_arithmetic { 2 } else { 6 })),
@@ -117,10 +122,12 @@ fn options(setting: Setting) -> Vec<(&'static str, Value)> {
 
 impl Session {
     fn new(setting: Setting) -> Session {
-        let solver = z3::Solver::new();
+        let solver =
+            if setting.engine == Engine::Core { Tactic::new("smt").solver() } else { z3::Solver::new() };
         let mut params = Params::new();
         // Z3 would otherwise install a handler for SIGINT during each check.
         params.set_bool("ctrl_c", false);
+        params.set_bool("unsat_core", setting.engine != Engine::Tactic);
         if setting.engine == Engine::Incremental {
             params.set_bool("ignore_solver1", true);
             params.set_u32("solver2_unknown", 0);
@@ -195,6 +202,7 @@ impl Session {
         self.solver.get_assertions().iter().chain(assumptions).for_each(|assertion| copy.assert(assertion));
         text + &copy.to_string()
             + match setting.engine {
+                Engine::Core => "(check-sat-using smt)\n",
                 Engine::Incremental => "(push)\n(check-sat)\n",
                 Engine::Tactic => "(check-sat)\n",
             }

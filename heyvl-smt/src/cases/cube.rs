@@ -104,9 +104,11 @@ impl Cube {
                 terms.check()?;
                 let atom = if let Term::Not(atom) = terms[conjunct] { atom } else { conjunct };
                 let is_convex = as_bound(terms, atom).is_none() || limits(terms, conjunct).is_some();
-                match &terms[conjunct] {
-                    Term::And(all) => pending.extend_from_slice(all),
-                    _ if !is_atom(terms, atom) || !is_convex => rest.push(conjunct),
+                match terms[conjunct].clone() {
+                    Term::And(all) => pending.extend_from_slice(&all),
+                    _ if !is_atom(terms, atom) || !is_convex || self.open_divisor(terms, atom).is_some() => {
+                        rest.push(conjunct)
+                    }
                     // A literal enters only in simplified form, so that it has no solved symbol.
                     _ => match self.simplify(terms, conjunct, &mut derived, &mut pending, spent)? {
                         TermId::FALSE => return Ok(TermId::FALSE),
@@ -162,6 +164,19 @@ impl Cube {
             let (low, high) = terms.interval(quantity).ends();
             let at = |end: Option<&Rational>| end.map(|end| (end.clone(), Ordering::Equal));
             Range { low: at(low), high: at(high) }
+        })
+    }
+
+    /// For a quotient in `term`, the undecided condition that its divisor is not above 0.
+    pub(super) fn open_divisor(&self, terms: &mut Terms, term: TermId) -> Option<TermId> {
+        let nonlinear = terms
+            .reachable([term], |part| terms.has(part, Features::NONLINEAR) && terms[part].binder().is_none());
+        nonlinear.into_iter().find_map(|part| {
+            let Term::Div(_, _, divisor) = terms[part] else { return None };
+            let condition = terms.le(divisor, TermId::ZERO);
+            (!terms.has(divisor, Features::BRANCH | Features::FORALL)
+                && self.decides(terms, condition).is_none())
+            .then_some(condition)
         })
     }
 

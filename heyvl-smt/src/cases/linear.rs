@@ -7,9 +7,12 @@ use heyvl_semantics::Rational;
 use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
 
 use super::cube::{Point, limits};
+use super::polynomial::factors;
 
 /// Elimination is given up if it would add more inequalities than this at once.
 const GROWTH: usize = 120;
+/// At most this many pairs of inequalities are multiplied.
+const PAIRS: usize = 2000;
 /// An inequality with longer numbers is left out, which only loses refutations.
 const BITS: u64 = 2048;
 
@@ -17,7 +20,7 @@ const BITS: u64 = 2048;
 type Row = Vec<(TermId, Rational)>;
 
 /// Each row is at most its point, which is a constant or just below one.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct System {
     rows: BTreeMap<Row, Point>,
     contradictory: bool,
@@ -43,17 +46,22 @@ pub(super) fn solve(
         let moved = |point: Option<Point>| point.map(|(constant, side)| (&constant - &offset, side));
         system.between(terms, row, moved(low), moved(high));
     }
-    let mut eliminated = Vec::new();
-    while !system.contradictory {
-        *spent += system.rows.len() / 4;
-        let Some((unknown, growth)) = system.cheapest() else { return Some(assign(terms, eliminated)) };
-        if growth > GROWTH {
-            return Some(Vec::new());
-        }
-        *spent += 2 * growth;
-        eliminated.push((unknown, system.eliminate(terms, unknown)));
+    let products = system.products(terms, spent);
+    let values = system.clone().solve(terms, spent)?;
+    if products.is_empty() {
+        return Some(values);
     }
-    None
+    products.into_iter().for_each(|(row, point)| system.add(terms, row, point));
+    system.solve(terms, spent).map(|better| if better.is_empty() { values } else { better })
+}
+
+fn accumulate(sum: &mut BTreeMap<TermId, Rational>, unknown: TermId, weight: &Rational) {
+    let total = sum.entry(unknown).or_default();
+    *total = &*total + weight;
+}
+
+fn row(sum: BTreeMap<TermId, Rational>) -> Row {
+    sum.into_iter().filter(|(_, weight)| !weight.is_zero()).collect()
 }
 
 fn weight(row: &Row, unknown: TermId) -> Option<&Rational> {
@@ -61,6 +69,53 @@ fn weight(row: &Row, unknown: TermId) -> Option<&Rational> {
 }
 
 impl System {
+    fn solve(mut self, terms: &Terms, spent: &mut usize) -> Option<Vec<(TermId, Rational)>> {
+        let mut eliminated = Vec::new();
+        while !self.contradictory {
+            *spent += self.rows.len() / 4;
+            let Some((unknown, growth)) = self.cheapest() else { return Some(assign(terms, eliminated)) };
+            if growth > GROWTH {
+                return Some(Vec::new());
+            }
+            *spent += 2 * growth;
+            eliminated.push((unknown, self.eliminate(terms, unknown)));
+        }
+        None
+    }
+
+    /// From `a ≤ p` and `b ≤ q` follows `(p − a)(q − b) ≥ 0`. These are all such inequalities that
+    /// speak only of products which the system has already.
+    fn products(&self, terms: &Terms, spent: &mut usize) -> Vec<(Row, Point)> {
+        let unknowns = self.rows.keys().flatten().map(|(unknown, _)| *unknown);
+        let products = unknowns.filter(|&unknown| matches!(terms[unknown], Term::Mul(..)));
+        let known: BTreeMap<_, _> =
+            products.filter_map(|product| Some((factors(terms, [product, TermId::ONE])?, product))).collect();
+        let is_factor = |unknown: TermId| {
+            factors(terms, [unknown, TermId::ONE]).is_some_and(|own| {
+                known.keys().any(|all| all.len() > own.len() && own.iter().all(|factor| all.contains(factor)))
+            })
+        };
+        let rows: Vec<_> = self
+            .rows
+            .iter()
+            .filter(|(row, _)| !known.is_empty() && row.iter().all(|(unknown, _)| is_factor(*unknown)))
+            .collect();
+        let product = |(a, (p, first)): (&Row, &Point), (b, (q, second)): (&Row, &Point)| {
+            let mut sum: BTreeMap<TermId, Rational> = BTreeMap::new();
+            for (x, u) in a {
+                for (y, v) in b {
+                    accumulate(&mut sum, *known.get(&factors(terms, [*x, *y])?)?, &-&(u * v));
+                }
+            }
+            a.iter().for_each(|(x, u)| accumulate(&mut sum, *x, &(u * q)));
+            b.iter().for_each(|(y, v)| accumulate(&mut sum, *y, &(v * p)));
+            Some((row(sum), (p * q, *first.max(second))))
+        };
+        *spent += rows.len() * rows.len() / 4;
+        let pairs = (0..rows.len()).flat_map(|first| (first..rows.len()).map(move |second| (first, second)));
+        pairs.take(PAIRS).filter_map(|(first, second)| product(rows[first], rows[second])).collect()
+    }
+
     fn between(&mut self, terms: &Terms, row: Row, low: Option<Point>, high: Option<Point>) {
         if let Some((constant, side)) = low {
             let opposite = row.iter().map(|(unknown, weight)| (*unknown, -weight)).collect();
@@ -125,12 +180,8 @@ impl System {
             for (lower, (low, second), q) in side(true) {
                 let mut sum: BTreeMap<_, _> =
                     upper.iter().map(|(other, weight)| (*other, weight * &q)).collect();
-                for (other, weight) in lower {
-                    let total = sum.entry(*other).or_default();
-                    *total = &*total + &(weight * &p);
-                }
-                let row = sum.into_iter().filter(|(_, weight)| !weight.is_zero()).collect();
-                self.add(terms, row, (&(high * &q) + &(low * &p), *first.min(second)));
+                lower.iter().for_each(|(other, weight)| accumulate(&mut sum, *other, &(weight * &p)));
+                self.add(terms, row(sum), (&(high * &q) + &(low * &p), *first.min(second)));
             }
         }
         removed

@@ -144,6 +144,9 @@ fn best_condition(terms: &mut Terms, cube: &Cube, rest: TermId, spent: &mut usiz
     atoms.sort_by_cached_key(|&atom| (as_bound(terms, atom).map(|(_, threshold)| threshold.clone()), atom));
     atoms.dedup();
     let atom = atoms[atoms.len() / 2];
+    if let divisor @ Some(_) = cube.open_divisor(terms, atom) {
+        return divisor;
+    }
     // Inequalities on both sides settle an equation, and keep each case convex.
     let sides = match terms[atom] {
         Term::Eq(a, b) if as_bound(terms, atom).is_some() => vec![terms.le(a, b), terms.le(b, a)],

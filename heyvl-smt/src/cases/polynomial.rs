@@ -16,8 +16,7 @@ pub(super) fn product(terms: &mut Terms, a: TermId, b: TermId) -> Option<TermId>
     let mut sum = Vec::new();
     for (x, p) in &left {
         for (y, q) in &right {
-            let mut factors = factors(terms, [*x, *y])?;
-            factors.sort_unstable();
+            let factors = factors(terms, [*x, *y])?;
             sum.push((
                 factors.into_iter().fold(TermId::ONE, |product, factor| terms.mul(product, factor)),
                 p * q,
@@ -38,14 +37,16 @@ fn summands(terms: &Terms, term: TermId) -> Vec<(TermId, Rational)> {
     }
 }
 
-fn factors(terms: &Terms, of: [TermId; 2]) -> Option<Vec<TermId>> {
+/// The factors of a product of terms, in order.
+pub(super) fn factors(terms: &Terms, of: [TermId; 2]) -> Option<Vec<TermId>> {
     let (mut pending, mut found) = (of.to_vec(), Vec::new());
     while let Some(term) = pending.pop() {
         match terms[term] {
             _ if pending.len() + found.len() >= FACTORS => return None,
             Term::Mul(a, b) => pending.extend([a, b]),
-            _ => found.push(term),
+            _ => found.extend((term != TermId::ONE).then_some(term)),
         }
     }
+    found.sort_unstable();
     Some(found)
 }

@@ -112,12 +112,11 @@ impl<'s, 'a> Search<'s, 'a> {
         }
         for round in 0.. {
             self.hopeful = false;
-            let step = match self.directly(round)? {
-                Continue(()) => self.by_cases(Some(round))?,
-                answer => answer,
-            };
+            let step = self.round(round)?;
             if step.is_break() {
-                self.prover.hardest_round = self.prover.hardest_round.max(round);
+                if self.effort == Effort::Full {
+                    self.prover.hardest_round = self.prover.hardest_round.max(round);
+                }
                 return Ok(step);
             }
             // Contradictory axioms prove anything, so they first get a chance to show it.
@@ -135,6 +134,15 @@ impl<'s, 'a> Search<'s, 'a> {
             }
         }
         Ok(Continue(()))
+    }
+
+    fn round(&mut self, round: u32) -> Step {
+        if self.shape.nonlinear {
+            step!(self.by_cases(Some(round)));
+            return self.directly(round);
+        }
+        step!(self.directly(round));
+        self.by_cases(Some(round))
     }
 
     /// Takes a model that owes nothing to the solver, and so says nothing about the axioms.
@@ -162,7 +170,8 @@ impl<'s, 'a> Search<'s, 'a> {
     /// One round of attempts on the whole query.
     fn directly(&mut self, round: u32) -> Step {
         self.unfold(round)?;
-        let mut attempts = schedule::attempts(self.shape, round);
+        let mut attempts = schedule::attempts(self.shape, round, self.query.checks);
+        self.query.checks += 1;
         attempts.sort_by_key(|attempt| self.query.favourite != Some(attempt.kind()));
         for attempt in attempts {
             let step = match self.attempt(self.assumptions, attempt, round)? {
