@@ -1,13 +1,9 @@
-//! Runs each `.heyvl` file in `tests/cases` and `examples/programs` of the workspace against the
-//! comments that it starts with:
-//!
-//! - `// expect:` is `rejected`, or the worst verdict of its procs.
-//! - `// flags:` are its options.
-//! - `// error-lines:` are the lines with an error if it is rejected, or with a finding of a first
-//!   error slice if it is refuted.
-//! - `// hint-lines:` are the lines with a hint, or `none`.
-//!
-//! Only `expect` is required. Notes and warnings do not count.
+//! Runs each `.heyvl` file in `tests/cases` and `examples/programs` of the workspace, and each
+//! `heyvl` block in `README.md` and `docs`, against what its comments expect.
+//! `tests/cases/README.md` describes those comments.
+
+mod collect;
+mod marks;
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -16,34 +12,30 @@ use std::process::{Command, ExitCode};
 
 use libtest_mimic::{Arguments, Trial};
 use serde_json::Value;
-use walkdir::WalkDir;
 
-const FOLDERS: [&str; 2] = ["tests/cases", "examples/programs"];
+use collect::Case;
+
 const WORST_FIRST: [&str; 4] = ["refuted", "unknown", "inconclusive", "verified"];
 
 fn main() -> ExitCode {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let files = FOLDERS.iter().flat_map(|folder| WalkDir::new(root.join(folder)).sort_by_file_name());
-    let trials = (files.map(|entry| entry.expect("the folders of cases can be read").into_path()))
-        .filter(|path| path.extension().is_some_and(|end| end == "heyvl"))
-        .map(|path| {
-            let name = path.strip_prefix(&root).unwrap().display().to_string();
-            Trial::test(name, move || check(&path).map_err(Into::into))
-        });
+    let cases = collect::cases(&Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
+    let trials =
+        cases.into_iter().map(|case| Trial::test(case.name.clone(), move || check(&case).map_err(Into::into)));
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
 }
 
-fn check(path: &Path) -> Result<(), String> {
-    let text = heyvl::decode(&fs::read(path).unwrap()).unwrap();
+fn check(case: &Case) -> Result<(), String> {
     let header = |key: &str| {
-        let mut comments = text.lines().map_while(|line| line.strip_prefix("//"));
+        let mut comments = case.text.lines().map_while(|line| line.strip_prefix("//"));
         comments.find_map(|comment| Some(comment.trim().strip_prefix(key)?.strip_prefix(':')?.trim()))
     };
-    let expected = header("expect").ok_or("the file must start with `// expect: VERDICT`")?;
+    let expected = header("expect").ok_or("a case must start with `// expect: VERDICT`")?;
+    let copy = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&copy, &case.bytes).unwrap();
     let output = Command::new(env!("CARGO_BIN_EXE_heyvl"))
         .args(["verify", "--format", "json"])
         .args(header("flags").unwrap_or_default().split_whitespace())
-        .arg(path)
+        .arg(copy.path())
         .output()
         .unwrap();
     let document: Value =
@@ -54,7 +46,7 @@ fn check(path: &Path) -> Result<(), String> {
     let procs = |verdict: &'static str| items(&file["procs"]).filter(move |proc| proc["verdict"] == verdict);
     let worst = WORST_FIRST.into_iter().find(|verdict| procs(verdict).next().is_some());
     let verdict = if errors.is_empty() { worst.unwrap_or("empty") } else { "rejected" };
-    if verdict != expected || output.status.success() != (verdict == "verified") {
+    if !expected.split('|').any(|one| one == verdict) || output.status.success() != (verdict == "verified") {
         return Err(format!("{verdict} with {}, expected {expected}\n{file}", output.status));
     }
 
@@ -69,7 +61,7 @@ fn check(path: &Path) -> Result<(), String> {
             return Err(format!("{key} {lines:?}, expected {wanted:?}\n{file}"));
         }
     }
-    Ok(())
+    marks::check(&case.text, file)
 }
 
 fn items(array: &Value) -> impl Iterator<Item = &Value> {
