@@ -8,13 +8,13 @@ use walkdir::WalkDir;
 const PLACES: [&str; 4] = ["tests/cases", "examples/programs", "docs", "README.md"];
 
 /// A file, or a block of a page.
-pub struct Case {
-    pub name: String,
-    pub bytes: Vec<u8>,
-    pub text: String,
+pub(crate) struct Case {
+    pub(crate) name: String,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) text: String,
 }
 
-pub fn cases(root: &Path) -> Vec<Case> {
+pub(crate) fn cases(root: &Path) -> Vec<Case> {
     let mut cases = Vec::new();
     for entry in WalkDir::new(root).sort_by_file_name().into_iter().filter_entry(|entry| {
         let path = entry.path().strip_prefix(root).unwrap();

@@ -19,8 +19,9 @@ const WORST_FIRST: [&str; 4] = ["refuted", "unknown", "inconclusive", "verified"
 
 fn main() -> ExitCode {
     let cases = collect::cases(&Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
-    let trials =
-        cases.into_iter().map(|case| Trial::test(case.name.clone(), move || check(&case).map_err(Into::into)));
+    let trials = cases
+        .into_iter()
+        .map(|case| Trial::test(case.name.clone(), move || check(&case).map_err(Into::into)));
     libtest_mimic::run(&Arguments::from_args(), trials.collect()).exit_code()
 }
 

@@ -7,14 +7,15 @@ use crate::{WORST_FIRST, items};
 const MARK: &str = "// =>";
 
 /// Compares the marks in `text` with the JSON entry of its file.
-pub fn check(text: &str, file: &Value) -> Result<(), String> {
+pub(crate) fn check(text: &str, file: &Value) -> Result<(), String> {
     if !text.contains(MARK) {
         return Ok(());
     }
     let mut problems = Vec::new();
     for (line, number) in text.lines().zip(1..) {
         let marks: Vec<_> = line.split(MARK).skip(1).map(str::trim).collect();
-        problems.extend(compare(&marks, number, file).iter().map(|problem| format!("line {number}: {problem}")));
+        problems
+            .extend(compare(&marks, number, file).iter().map(|problem| format!("line {number}: {problem}")));
     }
     if problems.is_empty() { Ok(()) } else { Err(format!("{}\n{file}", problems.join("\n"))) }
 }
@@ -23,7 +24,9 @@ fn compare(marks: &[&str], line: u64, file: &Value) -> Vec<String> {
     let here = |entry: &&Value| entry["line"] == line;
     let about_procs = items(&file["procs"]).flat_map(|proc| {
         let slice = &proc["slices"][0];
-        [&proc["notes"], &proc["diagnostics"], &slice["notes"], &slice["findings"]].into_iter().flat_map(items)
+        [&proc["notes"], &proc["diagnostics"], &slice["notes"], &slice["findings"]]
+            .into_iter()
+            .flat_map(items)
     });
     let about_file: Vec<_> = items(&file["diagnostics"]).filter(here).collect();
     let reported: Vec<_> = about_file.iter().copied().chain(about_procs.filter(here)).collect();
