@@ -3,8 +3,8 @@
 
 use std::ops::Range;
 
+use crate::Diagnostic;
 use crate::ast::{BinaryOp, Expr, ExprKind};
-use crate::{Diagnostic, Span};
 
 /// A precedence table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -155,9 +155,23 @@ impl<'a> Chain<'a> {
         if shown < self.ops.len() { text + " …" } else { text }
     }
 
-    /// Says, as an error, that the tables disagree on this chain.
-    pub fn ambiguity(&self, span: Span) -> Diagnostic {
-        let (new, old) = (self.show(Table::New), self.show(Table::Old));
+    /// The smallest subexpression that holds all that the tables group differently.
+    fn disputed(&self) -> Self {
+        let grouping = Table::New.group(&self.ops);
+        let (new, old) = (grouping.flattened(&self.ops), Table::Old.group(&self.ops).flattened(&self.ops));
+        let differing = new.into_iter().zip(old).filter(|(new, old)| new != old).flat_map(<[_; 2]>::from);
+        let all = 0..self.operands.len();
+        let hull = differing.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(all.clone());
+        let mut groups = grouping.0.into_iter().map(|group| group.operands);
+        let part = groups.find(|part| part.start <= hull.start && hull.end <= part.end).unwrap_or(all);
+        Chain { ops: self.ops[part.start..part.end - 1].to_vec(), operands: self.operands[part].to_vec() }
+    }
+
+    /// Says, as an error, where the tables disagree on this chain.
+    pub fn ambiguity(&self) -> Diagnostic {
+        let part = self.disputed();
+        let span = part.operands[0].span().to(part.operands[part.ops.len()].span());
+        let (new, old) = (part.show(Table::New), part.show(Table::Old));
         let message = format!("this is `{new}` since version 4, but was `{old}` before");
         Diagnostic::error(crate::codes::AMBIGUOUS_PRECEDENCE, span, message)
             .with_help("add parentheses, or pick a table with `--parser new` or `--parser old`")

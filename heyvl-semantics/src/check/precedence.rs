@@ -53,7 +53,7 @@ impl Checker<'_> {
             );
             Reported(&mut self.diagnostics).help(help);
         } else if !tables_agree(&chain.ops) && !tables_agree(&without_exact_inverses(&chain.ops, operands)) {
-            readings.warnings.push(chain.ambiguity(root.span()).with_severity(Severity::Warning));
+            readings.warnings.push(chain.ambiguity().with_severity(Severity::Warning));
         }
     }
 }

@@ -59,7 +59,7 @@ impl<'a> Builder<'a> {
             let error = Diagnostic::error(codes::CHAINED_COMPARISON, span, "comparisons cannot be chained");
             self.errors.push(error.with_help(help));
         } else if precedence == Precedence::Both && !tables_agree(ops) {
-            self.errors.push(Chain::of(&expr).ambiguity(expr.span()));
+            self.errors.push(Chain::of(&expr).ambiguity());
         }
         expr
     }
