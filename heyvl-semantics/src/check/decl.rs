@@ -180,7 +180,8 @@ impl<'a> Checker<'a> {
             outputs: Vec::new(),
             pres: Vec::new(),
             posts: Vec::new(),
-            body: Some(self.block(block)),
+            // A file without statements claims nothing, so it must not count as verified.
+            body: (!block.stmts.is_empty()).then(|| self.block(block)),
         }
     }
 
