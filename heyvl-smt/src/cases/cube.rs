@@ -1,6 +1,7 @@
 //! The literals that a case assumes, and simplification under them.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 use heyvl_semantics::ir::Direction;
 use heyvl_semantics::terms::{Evaluation, Features, Sort, Term, TermId, Terms};
@@ -12,6 +13,8 @@ use crate::model::Choices;
 
 /// A bound on the passes over one case, in case two rewritings undo each other.
 const PASSES: usize = 64;
+/// The same for the literals that are rewritten within one pass.
+const REWRITTEN: usize = 2000;
 
 /// Whether a Boolean term has no condition inside it.
 pub(super) fn is_atom(terms: &Terms, term: TermId) -> bool {
@@ -78,9 +81,26 @@ pub(super) struct Cube {
     /// The values of solved symbols and of atoms that are no bounds.
     values: FxHashMap<TermId, TermId>,
     ranges: FxHashMap<TermId, Range>,
+    multiplied: Rc<FxHashSet<TermId>>,
 }
 
 impl Cube {
+    /// The empty cube, for a search on `formula`.
+    pub(super) fn new(terms: &Terms, formula: TermId) -> Self {
+        let nonlinear = terms.reachable([formula], |term| terms.has(term, Features::NONLINEAR));
+        let products =
+            nonlinear.into_iter().filter(|&term| matches!(terms[term], Term::Mul(..) | Term::Div(..)));
+        Self {
+            multiplied: Rc::new(
+                terms
+                    .reachable(products, |term| !matches!(terms[term], Term::Call(..)))
+                    .into_iter()
+                    .collect(),
+            ),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn literals(&self) -> &[TermId] {
         &self.literals
     }
@@ -100,6 +120,7 @@ impl Cube {
         let (mut last, mut derived) = (None, FxHashSet::default());
         for _ in 0..PASSES {
             let (mut pending, mut rest, mut assumed) = (vec![formula], Vec::new(), false);
+            let mut rewritten = FxHashSet::default();
             while let Some(conjunct) = pending.pop() {
                 terms.check()?;
                 let atom = if let Term::Not(atom) = terms[conjunct] { atom } else { conjunct };
@@ -117,7 +138,10 @@ impl Cube {
                             self.assume(terms, conjunct, &mut pending);
                             assumed = true;
                         }
-                        other => pending.push(other),
+                        other if rewritten.insert(other) && rewritten.len() < REWRITTEN => {
+                            pending.push(other)
+                        }
+                        other => rest.push(other),
                     },
                 }
             }
@@ -147,7 +171,9 @@ impl Cube {
         self.ranges.insert(quantity, range);
         let Some((value, _)) = point else { return };
         let value = terms.number(value);
-        let Some((symbol, solution)) = solve_for_symbol(terms, quantity, value) else { return };
+        let Some((symbol, solution)) = solve_for_unknown(terms, quantity, value, &self.multiplied) else {
+            return;
+        };
         self.solved.push((terms.eq(quantity, value), symbol));
         if terms.interval(symbol).is_unsigned() {
             pending.push(terms.le(TermId::ZERO, solution));
@@ -233,7 +259,9 @@ impl Cube {
                 _ => {}
             }
         }
-        for (_, symbol) in self.solved.iter().rev() {
+        for (_, symbol) in
+            self.solved.iter().rev().filter(|(_, solved)| matches!(terms[*solved], Term::Symbol(_)))
+        {
             for other in terms
                 .free_symbols([self.values[symbol]])
                 .into_iter()
@@ -250,18 +278,25 @@ impl Cube {
     }
 }
 
-/// A symbol and a term without it, of its sort, that it equals if `quantity == value`.
-fn solve_for_symbol(terms: &mut Terms, quantity: TermId, value: TermId) -> Option<(TermId, TermId)> {
-    let parts = match &terms[quantity] {
+/// An unknown and a term without it, of its sort, that it equals if `quantity == value`. Sums in
+/// place of `multiplied` symbols would make for long polynomials, so those come last.
+fn solve_for_unknown(
+    terms: &mut Terms,
+    quantity: TermId,
+    value: TermId,
+    multiplied: &FxHashSet<TermId>,
+) -> Option<(TermId, TermId)> {
+    let mut parts = match &terms[quantity] {
         Term::Sum(_, parts) => parts.to_vec(),
         _ => vec![(quantity, Rational::ONE)],
     };
-    for (symbol, weight) in parts
-        .into_iter()
-        .rev()
-        .filter(|(part, _)| matches!(terms[*part], Term::Symbol(_)))
-        .collect::<Vec<_>>()
-    {
+    let is_call = |part| matches!(terms[part], Term::Call(..));
+    let has_product = terms.has(quantity, Features::NONLINEAR);
+    parts.retain(
+        |&(part, _)| if has_product { is_call(part) } else { matches!(terms[part], Term::Symbol(_)) },
+    );
+    parts.sort_by_key(|(part, _)| (multiplied.contains(part), std::cmp::Reverse(*part)));
+    for (symbol, weight) in parts {
         let factor = Rational::ONE.checked_div(&weight)?;
         let solution =
             terms.weighted(&[(value, factor.clone()), (quantity, -&factor), (symbol, Rational::ONE)]);
@@ -317,7 +352,7 @@ impl Pass<'_> {
             Term::Mul(a, b) if is_plain(terms, a, b) => self.product(terms, a, b).unwrap_or(term),
             Term::Div(_, a, b) if is_plain(terms, a, b) && self.is_positive(terms, b) => {
                 let reciprocal = terms.div(false, TermId::ONE, b);
-                if let Some(one) = polynomial::product(terms, b, reciprocal) {
+                if let Some(one) = polynomial::product(terms, b, reciprocal, &|_, _| false) {
                     let facts = [terms.eq(one, TermId::ONE), terms.lt(TermId::ZERO, reciprocal)];
                     self.consequences.extend(facts);
                 }
@@ -338,7 +373,7 @@ impl Pass<'_> {
     }
 
     fn product(&mut self, terms: &mut Terms, a: TermId, b: TermId) -> Option<TermId> {
-        let product = polynomial::product(terms, a, b)?;
+        let product = polynomial::product(terms, a, b, &|terms, divisor| self.is_positive(terms, divisor))?;
         if self.at_most(terms, TermId::ZERO, a) && self.at_most(terms, TermId::ZERO, b) {
             self.consequences.push(terms.le(TermId::ZERO, product));
         }

@@ -86,10 +86,18 @@ impl System {
     /// From `a ≤ p` and `b ≤ q` follows `(p − a)(q − b) ≥ 0`. These are all such inequalities that
     /// speak only of products which the system has already.
     fn products(&self, terms: &Terms, spent: &mut usize) -> Vec<(Row, Point)> {
-        let unknowns = self.rows.keys().flatten().map(|(unknown, _)| *unknown);
-        let products = unknowns.filter(|&unknown| matches!(terms[unknown], Term::Mul(..)));
-        let known: BTreeMap<_, _> =
-            products.filter_map(|product| Some((factors(terms, [product, TermId::ONE])?, product))).collect();
+        let mut known = BTreeMap::new();
+        for &(unknown, _) in self.rows.keys().flatten() {
+            match terms[unknown] {
+                Term::Mul(..) => {
+                    known.extend(factors(terms, [unknown, TermId::ONE]).map(|all| (all, unknown)))
+                }
+                Term::Div(_, TermId::ONE, divisor) if self.is_positive(divisor) => {
+                    known.extend([(vec![divisor, unknown], TermId::ONE)])
+                }
+                _ => {}
+            }
+        }
         let is_factor = |unknown: TermId| {
             factors(terms, [unknown, TermId::ONE]).is_some_and(|own| {
                 known.keys().any(|all| all.len() > own.len() && own.iter().all(|factor| all.contains(factor)))
@@ -109,11 +117,18 @@ impl System {
             }
             a.iter().for_each(|(x, u)| accumulate(&mut sum, *x, &(u * q)));
             b.iter().for_each(|(y, v)| accumulate(&mut sum, *y, &(v * p)));
-            Some((row(sum), (p * q, *first.max(second))))
+            let constant = sum.remove(&TermId::ONE).unwrap_or_default();
+            Some((row(sum), (&(p * q) - &constant, *first.max(second))))
         };
         *spent += rows.len() * rows.len() / 4;
         let pairs = (0..rows.len()).flat_map(|first| (first..rows.len()).map(move |second| (first, second)));
         pairs.take(PAIRS).filter_map(|(first, second)| product(rows[first], rows[second])).collect()
+    }
+
+    fn is_positive(&self, unknown: TermId) -> bool {
+        self.rows
+            .get(&vec![(unknown, (-1).into())])
+            .is_some_and(|point| *point < (Rational::ZERO, Ordering::Equal))
     }
 
     fn between(&mut self, terms: &Terms, row: Row, low: Option<Point>, high: Option<Point>) {

@@ -62,10 +62,10 @@ pub(crate) struct Cases {
 }
 
 impl Cases {
-    pub(crate) fn new(formula: TermId) -> Self {
+    pub(crate) fn new(terms: &Terms, formula: TermId) -> Self {
         Self {
             open: vec![Case {
-                cube: Cube::default(),
+                cube: Cube::new(terms, formula),
                 rest: formula,
                 unfolded: FxHashSet::default(),
                 depth: 0,

@@ -7,8 +7,14 @@ use heyvl_semantics::terms::{Term, TermId, Terms};
 const SUMMANDS: usize = 24;
 const FACTORS: usize = 8;
 
-/// `a * b` for finite terms, as a sum of products whose factors are in order.
-pub(super) fn product(terms: &mut Terms, a: TermId, b: TermId) -> Option<TermId> {
+/// `a * b` for finite terms, as a sum of products whose factors are in order. A factor cancels
+/// with its reciprocal if it `is_positive`.
+pub(super) fn product(
+    terms: &mut Terms,
+    a: TermId,
+    b: TermId,
+    is_positive: &dyn Fn(&mut Terms, TermId) -> bool,
+) -> Option<TermId> {
     let (left, right) = (summands(terms, a), summands(terms, b));
     if left.len() * right.len() > SUMMANDS {
         return None;
@@ -16,7 +22,16 @@ pub(super) fn product(terms: &mut Terms, a: TermId, b: TermId) -> Option<TermId>
     let mut sum = Vec::new();
     for (x, p) in &left {
         for (y, q) in &right {
-            let factors = factors(terms, [*x, *y])?;
+            let mut factors = factors(terms, [*x, *y])?;
+            for reciprocal in factors.clone() {
+                if let Term::Div(_, TermId::ONE, divisor) = terms[reciprocal]
+                    && let Some(place) = factors.iter().position(|&factor| factor == divisor)
+                    && let Some(own) = factors.iter().position(|&factor| factor == reciprocal)
+                    && is_positive(terms, divisor)
+                {
+                    (factors[place], factors[own]) = (TermId::ONE, TermId::ONE);
+                }
+            }
             sum.push((
                 factors.into_iter().fold(TermId::ONE, |product, factor| terms.mul(product, factor)),
                 p * q,

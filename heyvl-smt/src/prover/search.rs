@@ -73,7 +73,8 @@ impl<'s, 'a> Search<'s, 'a> {
         // Cases give no core, and cannot count.
         let cases = (prover.shortcuts && assumptions.is_empty() && !query.counts).then(|| {
             let ground: Vec<_> = axioms().filter(|&axiom| !terms.has(axiom, Features::FORALL)).collect();
-            Cases::new(terms.all(ground.into_iter().chain([formula])))
+            let known = terms.all(ground.into_iter().chain([formula]));
+            Cases::new(terms, known)
         });
         let reason = "the query is too hard for the effort spent on it".into();
         Search {
