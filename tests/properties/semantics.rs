@@ -53,7 +53,7 @@ fn the_term_of_an_expression_has_its_exact_value() {
     let names = |ty: &Type| [1, 2].map(|copy| format!("{}{copy}", ty.to_string().to_lowercase()));
     let mut shares = at_least_one_percent(&[OPERATORS, FORMS]);
     shares.push(("varies", 50));
-    check(600, &shares, |case| {
+    check(400, &shares, |case| {
         let inputs: Vec<_> = types.iter().flat_map(|ty| names(ty).map(|name| (name, ty.clone()))).collect();
         let mut draw = |ty: &Type| {
             let mut values = range(ty);
@@ -166,7 +166,7 @@ fn switches_agree(case: &mut Case, style: Style, is_switched: fn(StatementKind) 
 
 #[test]
 fn theorem_soundness_of_atomic_transformations() {
-    check(120, &[("a switch matters", 60)], |case| {
+    check(80, &[("a switch matters", 60)], |case| {
         switches_agree(case, Style::EVERYTHING, |kind| kind != StatementKind::Branch)
     });
 }

@@ -157,8 +157,9 @@ impl Writer<'_> {
     /// A binder or a long chain.
     fn exotic(&mut self, ty: &Type, depth: usize) -> String {
         let form = self.case.below(5);
-        if form == 4 {
-            let (first, n) = (self.expr(ty, depth), self.leaf(&Type::UInt));
+        if form == 4 || (form == 3 && *ty == Type::Bool) {
+            let (first, counters) = (self.expr(ty, depth), self.names(&Type::UInt));
+            let n = self.case.pick(&counters);
             let operator = if *ty == Type::Bool { self.case.pick(&["&&", "||"]) } else { "+" };
             let link = |j| match operator {
                 "&&" => format!(" && ({n} != {})", j + 2),
@@ -177,7 +178,7 @@ impl Writer<'_> {
         let (binding, inside) = (format!("{}: {}", var.name, var.ty), in_range(&var));
         match (ty, form) {
             (Type::Bool, 1) => format!("(forall {binding}. {inside} → {body})"),
-            (Type::Bool, 2 | 3) => format!("(exists {binding}. {inside} && {body})"),
+            (Type::Bool, 2) => format!("(exists {binding}. {inside} && {body})"),
             (Type::EUReal, 1 | 2) => format!("(inf {binding}. ?({inside}) → {body})"),
             (Type::EUReal, 0 | 3) => format!("(sup {binding}. ?({inside}) ⊓ {body})"),
             _ => format!("let({}, {value}, {body})", var.name),
