@@ -16,7 +16,7 @@ mod schema;
 use std::fmt::{self, Write};
 
 use self::schema::{FileEntry, ProcEntry, Root, Scope};
-use crate::{Diagnostic, ProcReport, Rejected, Report, Sources, Span};
+use crate::{Diagnostic, ProcReport, Rejected, Report, Source, Sources, Span};
 
 /// The results for any number of files. It prints as JSON on one line, free of control characters.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +26,7 @@ pub struct Document {
     sources: Sources,
     timings: bool,
     warnings_are_errors: bool,
+    one_entry: bool,
 }
 
 impl Document {
@@ -46,6 +47,13 @@ impl Document {
         Self { warnings_are_errors, ..self }
     }
 
+    /// Whether a program with several sources gets one entry, that of the first. This suits a
+    /// frontend that keeps its command line as a second source. Places in the others have a `path`.
+    #[must_use]
+    pub fn with_one_entry_per_program(self, one_entry: bool) -> Self {
+        Self { one_entry, ..self }
+    }
+
     /// Adds the files of a program, each with the procs that it declares.
     pub fn add_report(&mut self, report: &Report) {
         self.add_files(report.sources(), report.warnings());
@@ -63,7 +71,8 @@ impl Document {
         if sources.iter().len() == 0 {
             self.sources.add("", "");
         }
-        self.root.files.extend(self.sources.iter().map(|source| FileEntry::new(source.name())));
+        let listed = self.sources.iter().take(self.entries());
+        self.root.files.extend(listed.map(|source| FileEntry::new(source.name())));
         for diagnostic in diagnostics {
             let (file, scope) = self.home(diagnostic.span());
             file.diagnostics.push(scope.diagnostic(diagnostic));
@@ -94,9 +103,15 @@ impl Document {
         if self.root.files.is_empty() {
             self.add_files(&Sources::new(), &[]);
         }
-        let index = self.sources.iter().position(|source| source.id() == span.source()).unwrap_or(0);
-        let first = self.root.files.len() - self.sources.iter().len();
-        (&mut self.root.files[first + index], Scope { sources: &self.sources, home: span.source() })
+        let home = self.sources.iter().next().filter(|_| self.one_entry).map_or(span.source(), Source::id);
+        let index = self.sources.iter().position(|source| source.id() == home).unwrap_or(0);
+        let first = self.root.files.len() - self.entries();
+        (&mut self.root.files[first + index], Scope { sources: &self.sources, home })
+    }
+
+    /// How many entries the files that were added last have.
+    fn entries(&self) -> usize {
+        if self.one_entry { 1 } else { self.sources.iter().len() }
     }
 }
 

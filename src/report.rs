@@ -220,6 +220,36 @@ impl ProcReport {
     pub fn smt_scripts(&self) -> &[String] {
         &self.smt_scripts
     }
+
+    /// Adds a note on the verdict.
+    #[must_use]
+    pub fn with_note(mut self, note: Diagnostic) -> Self {
+        self.notes.push(note);
+        self
+    }
+
+    /// Withdraws a proof that says nothing about the source it was translated from: a verified
+    /// proc becomes inconclusive, with `why` as its only note. Any other is left as it is.
+    #[must_use]
+    pub fn into_inconclusive(self, why: Diagnostic) -> Self {
+        match self.verdict {
+            Verdict::Verified => {
+                Self { verdict: Verdict::Inconclusive, slices: Vec::new(), notes: vec![why], ..self }
+            }
+            _ => self,
+        }
+    }
+
+    /// Puts every finding, note and warning into the words of another language. Those for which
+    /// `reword` gives `None` are left out.
+    #[must_use]
+    pub fn reworded(mut self, mut reword: impl FnMut(Diagnostic) -> Option<Diagnostic>) -> Self {
+        let of_slices = self.slices.iter_mut().flat_map(Slice::diagnostics_mut);
+        for list in of_slices.chain([&mut self.notes, &mut self.warnings]) {
+            *list = list.drain(..).filter_map(&mut reword).collect();
+        }
+        self
+    }
 }
 
 /// The verdicts for the procs of one program.

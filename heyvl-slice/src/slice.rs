@@ -99,6 +99,12 @@ impl Slice {
         self.evidence.as_ref()
     }
 
+    /// Its findings and its notes.
+    #[doc(hidden)]
+    pub fn diagnostics_mut(&mut self) -> [&mut Vec<Diagnostic>; 2] {
+        [&mut self.findings, &mut self.notes]
+    }
+
     /// The sliced program, made by plain deletion from the proc with its loops and calls rewritten.
     #[doc(hidden)]
     pub fn core(&self) -> Core {

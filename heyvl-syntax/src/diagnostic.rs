@@ -110,6 +110,13 @@ impl Diagnostic {
         self
     }
 
+    /// Changes what it says is the matter.
+    #[must_use]
+    pub fn with_message(mut self, message: impl Into<String>) -> Self {
+        self.message = message.into();
+        self
+    }
+
     /// Says what to try.
     #[must_use]
     pub fn with_help(mut self, help: impl Into<String>) -> Self {
