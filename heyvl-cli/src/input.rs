@@ -17,7 +17,7 @@ const MAX_BYTES: u64 = 1 << 30;
 /// How files are read.
 #[derive(Args)]
 #[command(next_help_heading = "Input")]
-pub(crate) struct InputFlags {
+pub struct InputFlags {
     /// Read each file as a list of statements, not of declarations
     #[arg(short, long)]
     raw: bool,
@@ -28,7 +28,7 @@ pub(crate) struct InputFlags {
 
     /// Treat warnings as errors
     #[arg(long)]
-    pub(crate) werr: bool,
+    pub werr: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -42,7 +42,7 @@ enum Table {
 }
 
 impl InputFlags {
-    pub(crate) fn loader(&self) -> Loader {
+    pub fn loader(&self) -> Loader {
         let precedence = match self.parser {
             None => Precedence::Default,
             Some(Table::New) => Precedence::New,
@@ -55,10 +55,10 @@ impl InputFlags {
 }
 
 /// A file or `-` to read, or why a path gives none.
-pub(crate) type Input = Result<PathBuf, Rejected>;
+pub type Input = Result<PathBuf, Rejected>;
 
 /// The files that `paths` stand for, in their order. A file that is named twice comes once.
-pub(crate) fn find(paths: &[PathBuf]) -> Vec<Input> {
+pub fn find(paths: &[PathBuf]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for path in paths {
         if is_stdin(path) || !path.is_dir() {
@@ -97,7 +97,7 @@ fn search(folder: &Path) -> impl Iterator<Item = Input> {
 
 /// Reads `inputs` as one scope. `refused` hears of each that cannot be read, and there is no
 /// result if none can.
-pub(crate) fn load(
+pub fn load(
     loader: &Loader,
     inputs: &[Input],
     mut refused: impl FnMut(Rejected),
@@ -114,7 +114,7 @@ pub(crate) fn load(
 }
 
 /// The text of a file, or of the standard input for `-`.
-pub(crate) fn read(path: &Path) -> Result<String, Rejected> {
+pub fn read(path: &Path) -> Result<String, Rejected> {
     let mut bytes = Vec::new();
     let mut fill = |from: &mut dyn Read| from.take(MAX_BYTES + 1).read_to_end(&mut bytes);
     let length = match is_stdin(path) {
@@ -131,7 +131,7 @@ fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-fn name(path: &Path) -> String {
+pub(crate) fn name(path: &Path) -> String {
     if is_stdin(path) { "<stdin>".into() } else { path.to_string_lossy().into_owned() }
 }
 

@@ -1,7 +1,18 @@
-//! The flags that `heyvl` shares with frontends for other languages.
+//! What `heyvl` shares with frontends for other languages: its [flags](CommonFlags), and the
+//! [frame](frontend) of a program that answers like `heyvl verify`.
 //!
-//! Flatten [`CommonFlags`] into a `clap` parser. This crate follows the command line and `clap`; the
-//! stable API is that of the `heyvl` crate.
+//! This crate follows the command line and `clap`; the stable API is that of the `heyvl` crate.
+
+mod codes;
+pub mod frontend;
+#[doc(hidden)]
+pub mod input;
+#[doc(hidden)]
+pub mod output;
+#[doc(hidden)]
+pub mod status;
+#[doc(hidden)]
+pub mod watchdog;
 
 use std::time::Duration;
 
@@ -9,6 +20,9 @@ use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 use heyvl::slicing::{Core, ExistsForall, First, Mus, StatementKind, Sus};
 use heyvl::{SliceOptions, Verifier};
+
+/// The default of `--mem`, in MB.
+pub const DEFAULT_MEMORY: usize = 8192;
 
 /// The format of the results, the time limit and the slicing flags.
 #[derive(Args, Clone, Debug)]

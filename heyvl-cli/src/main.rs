@@ -1,17 +1,13 @@
 //! The `heyvl` program.
 
-mod codes;
 mod commands;
 mod dumps;
-mod input;
-mod output;
 mod replace;
-mod status;
-mod watchdog;
 
 use std::process::ExitCode;
 
 use clap::Parser;
+use heyvl_cli::{input, output, status, watchdog};
 
 use crate::commands::{Command, verify};
 

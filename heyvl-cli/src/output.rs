@@ -2,23 +2,24 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::{env, fmt};
 
 use heyvl::json::Document;
 use heyvl::render::{Renderer, Summary, printable};
 use heyvl::{ProcReport, Program, Rejected, Sources, Span, Stopped, UnknownReason, Verdict};
-use heyvl_cli::Format;
 
+use crate::Format;
 use crate::status::Status;
 use crate::watchdog::Watchdog;
 
 /// What is printed, and how.
 #[derive(Clone, Copy)]
-pub(crate) struct Style {
-    pub(crate) format: Format,
-    pub(crate) timings: bool,
-    pub(crate) werr: bool,
-    pub(crate) smt: bool,
+pub struct Style {
+    pub format: Format,
+    pub timings: bool,
+    pub werr: bool,
+    pub smt: bool,
 }
 
 enum Printer {
@@ -26,7 +27,7 @@ enum Printer {
     Json(Document),
 }
 
-pub(crate) struct Output {
+pub struct Output {
     style: Style,
     printer: Printer,
     watchdog: Watchdog,
@@ -42,7 +43,7 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    pub(crate) fn new(style: Style, watchdog: Watchdog) -> Self {
+    pub fn new(style: Style, watchdog: Watchdog) -> Self {
         let Style { format, timings, werr, .. } = style;
         let printer = match format {
             Format::Text => Printer::Text(
@@ -65,14 +66,22 @@ impl Output {
         }
     }
 
-    pub(crate) fn rejected(&mut self, rejected: &Rejected) {
+    /// Lists the sources of a program under the first of them.
+    pub(crate) fn with_one_entry(mut self) -> Self {
+        if let Printer::Json(document) = self.printer {
+            self.printer = Printer::Json(document.with_one_entry_per_program(true));
+        }
+        self
+    }
+
+    pub fn rejected(&mut self, rejected: &Rejected) {
         self.summary.add_rejected();
         self.worsen(Status::Failure);
         self.files(rejected.sources(), rejected.diagnostics());
     }
 
     /// Starts on a program, of which `procs` will be checked.
-    pub(crate) fn begin(&mut self, program: &Program, procs: &[(&str, Span)]) {
+    pub fn begin(&mut self, program: &Program, procs: &[(&str, Span)]) {
         if program.procs().next().is_none() {
             self.summary.add_empty();
             self.worsen(Status::Failure);
@@ -83,7 +92,7 @@ impl Output {
     }
 
     /// Counts procs that are left alone on request.
-    pub(crate) fn skipped(&mut self, procs: usize) {
+    pub fn skipped(&mut self, procs: usize) {
         self.summary.add_skipped(procs);
     }
 
@@ -98,7 +107,7 @@ impl Output {
     }
 
     /// Prints a proc as soon as all before it are finished.
-    pub(crate) fn finished(&mut self, proc: &ProcReport) {
+    pub fn finished(&mut self, proc: &ProcReport) {
         // Only the watchdog knows why it was cancelled, so it counts as unfinished.
         if proc.reason() != Some(&UnknownReason::Stopped(Stopped::Cancelled)) {
             self.finished.insert(proc.span(), proc.clone());
@@ -135,7 +144,7 @@ impl Output {
     }
 
     /// Prints debugging output where it cannot break a JSON document.
-    pub(crate) fn dump(&mut self, heading: &str, body: &str) {
+    pub fn dump(&mut self, heading: &str, body: &str) {
         let text: String =
             [heading].into_iter().chain(body.lines()).map(|line| printable(line) + "\n").collect();
         match self.printer {
@@ -157,13 +166,13 @@ impl Output {
     }
 
     /// Fails the run for a reason that belongs to no file.
-    pub(crate) fn error(&mut self, message: impl fmt::Display) {
+    pub fn error(&mut self, message: impl fmt::Display) {
         self.worsen(Status::Failure);
         writeln!(io::stderr(), "error: {}", printable(&message.to_string())).ok();
     }
 
     /// Prints all that is left, and ends the output.
-    pub(crate) fn finish(&mut self) -> Status {
+    pub fn finish(&mut self) -> Status {
         let stop = self.watchdog.stop();
         let reason = stop.map_or_else(|| Stopped::Cancelled.to_string(), |stop| stop.to_string());
         while let Some((name, span)) = self.waiting.pop_front() {
@@ -188,6 +197,13 @@ impl Output {
         self.status
     }
 
+    /// Prints a text in place of all results, and ends the output.
+    pub(crate) fn finish_with(&mut self, text: &str) -> Status {
+        self.print(text);
+        self.closed = true;
+        self.status
+    }
+
     fn worsen(&mut self, status: Status) {
         self.status = self.status.max(status);
     }
@@ -205,6 +221,10 @@ impl Output {
             }
         }
     }
+}
+
+pub fn lock(output: &Mutex<Output>) -> MutexGuard<'_, Output> {
+    output.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn wants_color() -> bool {

@@ -2,12 +2,12 @@
 
 use std::process::ExitCode;
 
-pub(crate) const HELP: &str = "Exit codes: 0 everything verified, 2 a timeout or a bad flag, \
+pub const HELP: &str = "Exit codes: 0 everything verified, 2 a timeout or a bad flag, \
     3 out of memory, 130 interrupted, 1 anything else.";
 
 /// How a run ended. Where several apply, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Status {
+pub enum Status {
     Success = 0,
     Failure = 1,
     Timeout = 2,

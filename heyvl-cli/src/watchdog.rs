@@ -16,13 +16,13 @@ const GRACE: Duration = Duration::from_millis(500);
 
 /// Why a run ends early.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Stop {
+pub enum Stop {
     Interrupted,
     Memory { megabytes: usize },
 }
 
 impl Stop {
-    pub(crate) fn status(self) -> Status {
+    pub fn status(self) -> Status {
         match self {
             Stop::Interrupted => Status::Interrupted,
             Stop::Memory { .. } => Status::OutOfMemory,
@@ -41,7 +41,7 @@ impl fmt::Display for Stop {
 
 /// Clones share one watch.
 #[derive(Clone, Default)]
-pub(crate) struct Watchdog {
+pub struct Watchdog {
     cancel: Cancel,
     stop: Arc<OnceLock<Stop>>,
 }
@@ -49,7 +49,7 @@ pub(crate) struct Watchdog {
 impl Watchdog {
     /// Starts to watch. If the process outlives a stop by more than a moment, `last_words` runs and
     /// the process exits.
-    pub(crate) fn start(&self, megabytes: usize, last_words: impl FnOnce() + Send + 'static) {
+    pub fn start(&self, megabytes: usize, last_words: impl FnOnce() + Send + 'static) {
         let interrupted = Arc::new(AtomicBool::new(false));
         let (watchdog, flag) = (self.clone(), interrupted.clone());
         let watch = move || {
@@ -73,11 +73,11 @@ impl Watchdog {
     }
 
     /// The token that a stop cancels.
-    pub(crate) fn cancel(&self) -> Cancel {
+    pub fn cancel(&self) -> Cancel {
         self.cancel.clone()
     }
 
-    pub(crate) fn stop(&self) -> Option<Stop> {
+    pub fn stop(&self) -> Option<Stop> {
         self.stop.get().copied()
     }
 }

@@ -4,7 +4,7 @@ mod slice;
 pub(crate) mod verify;
 
 use clap::{Args, Subcommand};
-use heyvl_cli::positive;
+use heyvl_cli::{DEFAULT_MEMORY, positive};
 
 use crate::status::{self, Status};
 
@@ -35,6 +35,6 @@ struct ResourceFlags {
     jobs: Option<usize>,
 
     /// Stop when the process holds this much memory
-    #[arg(long, value_name = "MB", default_value_t = 8192, value_parser = positive())]
+    #[arg(long, value_name = "MB", default_value_t = DEFAULT_MEMORY, value_parser = positive())]
     mem: usize,
 }

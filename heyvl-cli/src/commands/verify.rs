@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use clap::Args;
 use heyvl::{Event, Program, Source, Span, Verifier};
@@ -13,7 +13,7 @@ use regex_lite::Regex;
 use super::ResourceFlags;
 use crate::dumps::SmtFolder;
 use crate::input::{self, InputFlags};
-use crate::output::{Output, Style};
+use crate::output::{Output, Style, lock};
 use crate::status::Status;
 use crate::watchdog::Watchdog;
 
@@ -178,8 +178,4 @@ impl Run<'_> {
             }
         });
     }
-}
-
-fn lock(output: &Mutex<Output>) -> MutexGuard<'_, Output> {
-    output.lock().unwrap_or_else(PoisonError::into_inner)
 }
