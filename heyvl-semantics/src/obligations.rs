@@ -272,7 +272,7 @@ impl Rewriter<'_> {
         let bounds = self.proc.direction.pick("lower", "upper");
         let otherwise = format!("here `@{}` gives no {bounds} bounds", written.rule_name());
         self.inexact(span, rewriting.approximation, &rewriting.if_inconclusive.unwrap_or(otherwise));
-        self.found.ranges.extend(rewriting.range.map(|range| (span, range)));
+        self.found.ranges.extend(rewriting.ranges.into_iter().map(|range| (span, range)));
         if let Some(calculus) = rewriting.calculus {
             self.found.readings.entry(calculus).or_insert(span);
         }

@@ -101,6 +101,10 @@ fn induction(site: &Loop<'_>, k: u64, invariant: &Expr) -> Rewriting {
     let calculus = site.calculus().unwrap_or(direction.pick(Calculus::Uwlp, Calculus::Wp));
     let mut rewriting =
         Rewriting::new(Stmt::block([summary, rounds]), Approximation::proving(direction)).read_as(calculus);
-    rewriting.range = (calculus == Calculus::Wlp).then(|| Range::Value(invariant.clone()));
+    if calculus == Calculus::Wlp {
+        rewriting.ranges.push(Range::Value(invariant.clone()));
+        // A value above 1 between two rounds could make up for a loss in the earlier one.
+        rewriting.ranges.extend((k > 1).then(|| Range::BodyAndRest(site.body().clone())));
+    }
     rewriting
 }

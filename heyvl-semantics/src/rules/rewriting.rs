@@ -72,7 +72,7 @@ pub struct Rewriting {
     pub(crate) approximation: Approximation,
     pub(crate) calculus: Option<Calculus>,
     pub(crate) side_conditions: Vec<SideCondition>,
-    pub(crate) range: Option<Range>,
+    pub(crate) ranges: Vec<Range>,
     pub(crate) if_inconclusive: Option<String>,
 }
 
@@ -85,7 +85,7 @@ impl Rewriting {
             approximation,
             calculus: None,
             side_conditions: Vec::new(),
-            range: None,
+            ranges: Vec::new(),
             if_inconclusive: None,
         }
     }

@@ -208,7 +208,7 @@ impl Terminator {
         let mut rewriting = Rewriting::new(stmt, self.approximation());
         rewriting.calculus = self.reading;
         match self.reading {
-            Some(Calculus::Wlp) => rewriting.range = Some(Range::BodyAndRest(site.body().clone())),
+            Some(Calculus::Wlp) => rewriting.ranges.push(Range::BodyAndRest(site.body().clone())),
             Some(_) => {}
             None => return rewriting.if_inconclusive("a terminator other than 0, 1 or ∞ proves nothing"),
         }
