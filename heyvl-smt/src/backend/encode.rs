@@ -38,11 +38,16 @@ impl Encoder {
         Encoder { sorts: self.sorts.successor(), ..Encoder::default() }
     }
 
-    pub(super) fn add(&mut self, fragment: Fragment) {
-        self.bound.extend(
-            fragment.iter().filter_map(|(_, term, _)| term.binder()).flat_map(|binder| &binder.symbols),
-        );
-        for (id, term, sort) in fragment {
+    /// Encodes new terms. Returns the earlier ones that it had to encode again.
+    pub(super) fn add(&mut self, fragment: Fragment) -> Vec<TermId> {
+        let binders = fragment.iter().filter_map(|(_, term, _)| term.binder());
+        let mut newly_bound: FxHashSet<_> = binders.flat_map(|binder| binder.symbols.clone()).collect();
+        newly_bound.retain(|&symbol| self.bound.insert(symbol) && self.nodes.contains_key(&symbol));
+        // An extremum that one query dropped may stay in the next, where its scope needs clamping.
+        let stale = self.mentioning(newly_bound);
+        let again: Fragment =
+            stale.iter().map(|id| (*id, self.nodes[id].term.clone(), self.nodes[id].sort.clone())).collect();
+        for (id, term, sort) in again.into_iter().chain(fragment) {
             let (mut open, mut matchable) = (self.bound.contains(&id), true);
             term.for_each_child(|child| {
                 open |= self.nodes[&child].open;
@@ -63,6 +68,22 @@ impl Encoder {
             };
             self.nodes.insert(id, Node { term, sort, ast, atom, open, matchable });
         }
+        stale
+    }
+
+    /// The encoded terms that mention one of `symbols`, children first.
+    fn mentioning(&self, symbols: FxHashSet<TermId>) -> Vec<TermId> {
+        let Some(&oldest) = symbols.iter().min() else { return Vec::new() };
+        let mut later: Vec<_> = self.nodes.keys().copied().filter(|&id| id >= oldest).collect();
+        later.sort_unstable();
+        let mut found = symbols;
+        later.retain(|&id| {
+            let mut mentions = found.contains(&id);
+            self.nodes[&id].term.for_each_child(|child| mentions |= found.contains(&child));
+            found.extend(mentions.then_some(id));
+            mentions
+        });
+        later
     }
 
     pub(super) fn bool(&self, term: TermId) -> Bool {
@@ -355,6 +376,6 @@ impl Encoder {
     }
 }
 
-fn references(asts: &[Dynamic]) -> Vec<&dyn Ast> {
+pub(super) fn references(asts: &[Dynamic]) -> Vec<&dyn Ast> {
     asts.iter().map(|ast| ast as &dyn Ast).collect()
 }

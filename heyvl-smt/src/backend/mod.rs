@@ -1,6 +1,7 @@
 //! Z3 behind a thread boundary. No other module names a type of the `z3` crate.
 
 mod encode;
+mod extensionality;
 mod session;
 mod sorts;
 mod values;

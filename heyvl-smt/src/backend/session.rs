@@ -1,13 +1,15 @@
 //! Z3 solvers and their assertions.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
-use heyvl_semantics::terms::{Term, TermId};
+use heyvl_semantics::terms::{Function, Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{self, Bool};
 use z3::{Params, SatResult, Tactic};
 
 use super::encode::Encoder;
+use super::extensionality;
 use super::{Assertion, Engine, Fragment, Reply, SessionKey, Setting, values};
 
 /// Z3 instantiates a quantifier while its weight plus the age of the matched terms is below this.
@@ -25,6 +27,9 @@ struct Session {
     /// The terms whose values make up a model.
     unknowns: Vec<TermId>,
     ranged: FxHashSet<usize>,
+    quantified: bool,
+    /// The functions that were called on a list.
+    on_lists: Vec<Arc<Function>>,
 }
 
 impl Sessions {
@@ -46,7 +51,11 @@ impl Sessions {
         dump: bool,
     ) -> (Reply, Option<String>) {
         let encoder = &mut self.encoder;
-        encoder.add(fragment);
+        for stale in encoder.add(fragment) {
+            for session in self.kept.values_mut() {
+                session.visited.remove(&stale);
+            }
+        }
         let mut session = self.kept.remove(&key).unwrap_or_else(|| Session::new(setting));
         assertions.iter().for_each(|assertion| session.assert(encoder, assertion, setting));
         session.visit(encoder, assumptions.iter().map(|&(symbol, _)| symbol).collect());
@@ -55,9 +64,7 @@ impl Sessions {
         };
         let literals: Vec<_> = assumptions.iter().map(literal).collect();
         let text = dump.then(|| session.dump(&literals, setting));
-        let mut limit = Params::new();
-        limit.set_u32("rlimit", resources);
-        session.solver.set_params(&limit);
+        session.limit(resources);
         let result = if setting.engine != Engine::Tactic {
             session.solver.check_assumptions(&literals)
         } else {
@@ -71,19 +78,12 @@ impl Sessions {
             }
             SatResult::Unsat => Reply::Unsat((0..literals.len()).collect()),
             SatResult::Sat => match session.solver.get_model() {
-                Some(model) => Reply::Sat(values::read(encoder, &model, &session.unknowns)),
+                Some(model) => session
+                    .objection(encoder, &literals, resources)
+                    .unwrap_or_else(|| Reply::Sat(values::read(encoder, &model, &session.unknowns))),
                 None => Reply::Unknown("Z3 gave no model".into()),
             },
-            SatResult::Unknown => match session.solver.get_reason_unknown().unwrap_or_default() {
-                reason
-                    if ["resource", "cancel", "interrupt", "timeout"]
-                        .iter()
-                        .any(|word| reason.contains(word)) =>
-                {
-                    Reply::Exhausted
-                }
-                reason => Reply::Unknown(plain(&reason)),
-            },
+            SatResult::Unknown => session.why_unknown(),
         };
         if setting.engine != Engine::Tactic {
             self.kept.insert(key, session);
@@ -143,7 +143,49 @@ impl Session {
         // Z3 checks its options on first use, and drops that call silently if one is unknown. This
         // call fails loudly instead of an assertion getting lost.
         solver.get_assertions();
-        Session { solver, visited: FxHashSet::default(), unknowns: Vec::new(), ranged: FxHashSet::default() }
+        Session {
+            solver,
+            visited: FxHashSet::default(),
+            unknowns: Vec::new(),
+            ranged: FxHashSet::default(),
+            quantified: false,
+            on_lists: Vec::new(),
+        }
+    }
+
+    fn limit(&self, resources: u32) {
+        let mut limit = Params::new();
+        limit.set_u32("rlimit", resources);
+        self.solver.set_params(&limit);
+    }
+
+    fn why_unknown(&self) -> Reply {
+        let reason = self.solver.get_reason_unknown().unwrap_or_default();
+        if ["resource", "cancel", "interrupt", "timeout"].iter().any(|word| reason.contains(word)) {
+            return Reply::Exhausted;
+        }
+        Reply::Unknown(plain(&reason))
+    }
+
+    /// The reply in place of a model that may rest on a function telling one list from itself. Only
+    /// a quantifier can force two lists to agree everywhere.
+    fn objection(&self, encoder: &mut Encoder, literals: &[Bool], resources: u32) -> Option<Reply> {
+        if !self.quantified || self.on_lists.is_empty() {
+            return None;
+        }
+        // Z3 seldom finds a model of these facts, so they stay out of the query and are only matched.
+        let strict = Session::new(extensionality::MATCHING);
+        let facts: Vec<_> =
+            self.on_lists.iter().map(|function| extensionality::fact(&mut encoder.sorts, function)).collect();
+        for assertion in self.solver.get_assertions().iter().chain(literals).chain(&facts) {
+            strict.solver.assert(assertion);
+        }
+        strict.limit(resources);
+        match strict.solver.check() {
+            SatResult::Unsat => Some(Reply::Unsat((0..literals.len()).collect())),
+            SatResult::Unknown => Some(strict.why_unknown()).filter(|why| matches!(why, Reply::Exhausted)),
+            SatResult::Sat => None,
+        }
     }
 
     fn assert(&mut self, encoder: &mut Encoder, assertion: &Assertion, setting: Setting) {
@@ -169,6 +211,15 @@ impl Session {
             }
             let node = &encoder.nodes[&id];
             node.term.for_each_child(|child| pending.push(child));
+            match &node.term {
+                Term::Forall(_) => self.quantified = true,
+                Term::Call(function, _)
+                    if extensionality::takes_list(function) && !self.on_lists.contains(function) =>
+                {
+                    self.on_lists.push(function.clone());
+                }
+                _ => {}
+            }
             let closed = !node.open || matches!(node.term, Term::Symbol(_));
             if closed
                 && (node.atom.is_some()
