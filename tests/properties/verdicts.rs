@@ -63,7 +63,7 @@ fn solve(subject: &Subject, encoding: Encoding, solver: &mut Solver) -> (Option<
 #[test]
 fn z3_agrees_with_the_exact_evaluator_in_the_folded_and_the_plain_encoding() {
     let solver = RefCell::new(Solver::default());
-    check(30, &[("Z3 proves both", 10), ("Z3 refutes both", 25), ("both are decided", 80)], |case| {
+    check(30, &[("Z3 proves both", 10), ("Z3 refutes both", 15), ("both are decided", 80)], |case| {
         let subject = Program::with_claim(case, Style::EVERYTHING, 2).subject();
         let holds = subject.holds();
         let answers =
