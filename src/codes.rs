@@ -6,3 +6,7 @@ pub(crate) const NOTHING_TO_CHECK: Code = Code::new("nothing-to-check");
 pub(crate) const STUCK: Code = Code::new("stuck");
 pub(crate) const SIDE_CONDITION_STATE: Code = Code::new("side-condition-state");
 pub(crate) const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");
+
+pub(crate) const CONTRADICTORY_AXIOMS: Code = Code::new("contradictory-axioms");
+pub(crate) const CONTRADICTORY_ASSUMPTIONS: Code = Code::new("contradictory-assumptions");
+pub(crate) const TRIVIAL_PRE: Code = Code::new("trivial-pre");

@@ -13,7 +13,9 @@ use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver, Undecided};
 use heyvl_syntax::Diagnostic;
 
 use crate::program::Checked;
-use crate::{Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, Verifier, codes};
+use crate::{
+    Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, Verifier, codes, warnings,
+};
 
 /// The answer about one core program.
 enum Check {
@@ -55,6 +57,7 @@ pub(crate) fn proc(
             let mut judge = Judge {
                 verifier,
                 program,
+                id,
                 proc,
                 obligations: &obligations,
                 granularity,
@@ -121,6 +124,7 @@ fn check(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Dur
 struct Judge<'a> {
     verifier: &'a Verifier,
     program: &'a Checked,
+    id: ProcId,
     proc: &'a Proc,
     obligations: &'a Obligations,
     granularity: Granularity,
@@ -134,9 +138,13 @@ impl Judge<'_> {
         check(&mut self.prover, core, effort, &mut self.report.timings.vp)
     }
 
+    /// The warnings come before any slicing, which may use up the time.
     fn pronounce(&mut self, verdict: Verdict) {
         self.report.verdict = verdict;
         self.report.timings.verdict = self.start.elapsed();
+        let holds = verdict == Verdict::Verified;
+        self.report.warnings =
+            warnings::of_proc(&mut self.prover, self.program, self.id, self.obligations, holds);
     }
 
     fn decide(&mut self) {
@@ -145,6 +153,9 @@ impl Judge<'_> {
             .into_iter()
             .chain(obligations.side_conditions.iter().map(|condition| &condition.core))
             .collect();
+        // A little time is kept back, to say what an undecided goal is stuck on.
+        let shorter = self.prover.terms.budget().with_reserve();
+        let budget = self.prover.terms.replace_budget(shorter);
         // Each gets a moment first, so that one that is stuck cannot hide another that fails.
         let first = if cores.len() > 1 { Effort::Brief } else { Effort::Full };
         let mut checks: Vec<_> = cores.iter().map(|core| self.check(core, first)).collect();
@@ -154,6 +165,7 @@ impl Judge<'_> {
                 checks[index] = self.check(core, Effort::Full);
             }
         }
+        self.prover.terms.replace_budget(budget);
         let goal = checks.remove(0);
         let conditions: Vec<_> = obligations.side_conditions.iter().zip(checks).collect();
         let failed: Vec<_> = (conditions.iter())
@@ -275,6 +287,7 @@ impl Judge<'_> {
 
     fn unknown(&mut self, goal: Check, conditions: Vec<(&Condition, Check)>) {
         self.pronounce(Verdict::Unknown);
+        let is_stuck = matches!(goal, Check::Undecided(_));
         let goal = (self.proc.name_span, format!("the claim of `{}`", self.proc.name), goal);
         let conditions = conditions.into_iter().map(|(Condition { failure, .. }, check)| {
             (failure.span(), format!("the side condition that rules out \"{}\"", failure.message()), check)
@@ -284,6 +297,9 @@ impl Judge<'_> {
                 self.report.notes.push(Diagnostic::note(codes::STUCK, span, format!("stuck on {what}")));
                 self.report.reason.get_or_insert(UnknownReason::of(undecided));
             }
+        }
+        if is_stuck {
+            self.report.notes.extend(heyvl_slice::obligations(&mut self.prover, &self.obligations.goal));
         }
     }
 }

@@ -21,13 +21,15 @@ mod program;
 #[cfg(feature = "render")]
 pub mod render;
 mod report;
+mod silence;
 mod verifier;
+mod warnings;
 
 #[cfg(feature = "decode")]
 pub use decode::{DecodeError, decode};
 pub use edit::{Edit, NoText, SlicedSource};
 pub use heyvl_semantics::{Cancel, Limits, Number, ParseRationalError, Rational, Stopped, Value};
-pub use heyvl_slice::{Evidence, Guarantee, Slice, SliceKind, SliceOptions};
+pub use heyvl_slice::{Evidence, Guarantee, Run, Slice, SliceKind, SliceOptions};
 pub use heyvl_syntax::{
     Code, Diagnostic, Label, ParseOptions, Position, Precedence, Severity, Source, SourceId, Sources, Span,
     ast,

@@ -3,11 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
+use heyvl_semantics::lints::{Hazards, hazardous_declarations, traps};
 use heyvl_semantics::rules::{LoopRule, Rules};
 use heyvl_semantics::{Dependencies, check_rules, check_types, ir};
 use heyvl_syntax::{Diagnostic, ParseOptions, Severity, Sources, Span, ast, parse};
 
 use crate::codes;
+use crate::silence::is_silenced;
 
 /// A program that is free of errors. Clones share it.
 #[derive(Clone)]
@@ -18,8 +20,16 @@ pub(crate) struct Checked {
     pub(crate) typed: Arc<ir::Program>,
     pub(crate) dependencies: Dependencies,
     pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) hazards: Vec<(ir::ProcId, Hazards)>,
+    allowed: Vec<String>,
     /// What read the sources, if they are HeyVL.
     pub(crate) loader: Option<Loader>,
+}
+
+impl Checked {
+    pub(crate) fn is_silenced(&self, warning: &Diagnostic) -> bool {
+        is_silenced(warning, &self.allowed, &self.sources)
+    }
 }
 
 impl Program {
@@ -66,6 +76,7 @@ pub struct Loader {
     parsing: ParseOptions,
     rules: Rules,
     warnings_are_errors: bool,
+    allowed: Vec<String>,
 }
 
 impl Loader {
@@ -85,6 +96,14 @@ impl Loader {
     #[must_use]
     pub fn with_warnings_as_errors(self, warnings_are_errors: bool) -> Self {
         Self { warnings_are_errors, ..self }
+    }
+
+    /// Silences the warnings with this code, both here and when the program is verified. A comment
+    /// `heyvl: allow(code)` does so for its own line, or for the next if it stands alone.
+    #[must_use]
+    pub fn allowing(mut self, code: impl Into<String>) -> Self {
+        self.allowed.push(code.into());
+        self
     }
 
     /// Reads HeyVL texts as one scope.
@@ -131,6 +150,8 @@ impl Loader {
                 "nothing to check: no proc has a body",
             ));
         }
+        diagnostics.extend(traps(&typed));
+        diagnostics.retain(|warning| !is_silenced(warning, &self.allowed, &sources));
         if self.warnings_are_errors {
             diagnostics =
                 diagnostics.into_iter().map(|warning| warning.with_severity(Severity::Error)).collect();
@@ -141,6 +162,8 @@ impl Loader {
         }
         Ok(Program(Arc::new(Checked {
             sources: found.sources,
+            hazards: hazardous_declarations(&typed, &dependencies),
+            allowed: self.allowed.clone(),
             typed: Arc::new(typed),
             dependencies,
             warnings: found.diagnostics,

@@ -29,6 +29,10 @@ pub struct InputFlags {
     /// Treat warnings as errors
     #[arg(long)]
     pub werr: bool,
+
+    /// Silence the warnings with this code; may be given several times
+    #[arg(long, value_name = "CODE", value_delimiter = ',')]
+    allow: Vec<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -50,7 +54,8 @@ impl InputFlags {
             Some(Table::Both) => Precedence::Both,
         };
         let parsing = ParseOptions::default().with_raw(self.raw).with_precedence(precedence);
-        Loader::default().with_parsing(parsing).with_warnings_as_errors(self.werr)
+        let loader = Loader::default().with_parsing(parsing).with_warnings_as_errors(self.werr);
+        self.allow.iter().fold(loader, Loader::allowing)
     }
 }
 

@@ -79,6 +79,10 @@ struct SlicingFlags {
     /// Let samplings be sliced
     #[arg(long)]
     slice_sampling: bool,
+
+    /// Also drop from an error slice the assignments that cannot matter to it
+    #[arg(long)]
+    slice_assignments: bool,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -102,7 +106,9 @@ impl CommonFlags {
     /// The slicing that the flags ask for.
     pub fn slice_options(&self) -> SliceOptions {
         let flags = &self.slicing;
-        let mut options = SliceOptions::default().with_max_errors(flags.max_errors);
+        let mut options = SliceOptions::default()
+            .with_max_errors(flags.max_errors)
+            .with_assignments_dropped(flags.slice_assignments);
         if flags.no_slice_error {
             options = options.without_error_slices();
         } else if flags.slice_error_first {

@@ -128,6 +128,16 @@ impl Budget {
         Self { deadline, ..self.clone() }
     }
 
+    /// The same budget, but ending early by a tenth of the time limit, and by 2 s at most.
+    #[must_use]
+    pub fn with_reserve(&self) -> Self {
+        let reserve = (self.limits.time / 10).min(Duration::from_secs(2));
+        Self {
+            deadline: self.deadline.map(|deadline| deadline.checked_sub(reserve).unwrap_or(deadline)),
+            ..self.clone()
+        }
+    }
+
     /// The limit on the nodes of a proc's formulas.
     pub fn nodes(&self) -> usize {
         self.limits.nodes

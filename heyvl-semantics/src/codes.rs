@@ -43,3 +43,8 @@ pub(crate) const ASSUMED_CALCULUS: Code = Code::new("assumed-calculus");
 pub(crate) const TRUSTED_PROC: Code = Code::new("trusted-proc");
 pub(crate) const TRUSTED_AXIOM: Code = Code::new("trusted-axiom");
 pub(crate) const TRUSTED_DEFINITION: Code = Code::new("trusted-definition");
+
+pub(crate) const PROBABILITY_ABOVE_ONE: Code = Code::new("probability-may-exceed-one");
+pub(crate) const DIVISOR_ZERO: Code = Code::new("divisor-may-be-zero");
+pub(crate) const TRUNCATED_SUBTRACTION: Code = Code::new("truncated-subtraction");
+pub(crate) const EMBEDDED_PRE: Code = Code::new("embedded-pre");

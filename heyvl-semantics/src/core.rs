@@ -157,6 +157,20 @@ impl Core {
         self.nodes.iter().enumerate().map(|(index, node)| (StmtId(index as u32), node))
     }
 
+    /// The statements that the root holds, at any depth and in order.
+    pub fn reachable(&self) -> impl Iterator<Item = StmtId> {
+        let mut pending = vec![self.root];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            match self[next].op {
+                Op::Block(ref stmts) => pending.extend(stmts.iter().rev()),
+                Op::If(_, a, b) | Op::Choice(_, a, b) => pending.extend([b, a]),
+                _ => {}
+            }
+            Some(next)
+        })
+    }
+
     /// The program with these statements deleted, and a choice that loses a branch replaced by its
     /// other branch. All ids stay valid.
     #[must_use]

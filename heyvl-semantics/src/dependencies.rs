@@ -109,16 +109,10 @@ impl Dependencies {
 }
 
 fn matched(program: &Program) -> FxHashSet<FuncId> {
-    let in_procs = program.procs.iter().flat_map(|proc| {
-        let clauses = proc.pres.iter().chain(&proc.posts).map(|clause| &clause.expr);
-        clauses.chain(proc.body.iter().flat_map(Stmt::descendants).flat_map(Stmt::exprs))
+    let triggers = (program.exprs()).flat_map(Expr::descendants).flat_map(|expr| match expr.kind() {
+        ExprKind::Quantified(_, _, triggers, _) => &triggers[..],
+        _ => &[],
     });
-    let triggers = (in_procs.chain(program.funcs.iter().filter_map(|func| func.body.as_ref())))
-        .flat_map(Expr::descendants)
-        .flat_map(|expr| match expr.kind() {
-            ExprKind::Quantified(_, _, triggers, _) => &triggers[..],
-            _ => &[],
-        });
     let is_quantified =
         |expr: &&Expr| expr.descendants().any(|part| matches!(part.kind(), ExprKind::Quantified(..)));
     let axioms = program.axioms.iter().map(|axiom| &axiom.expr).filter(is_quantified);

@@ -9,6 +9,7 @@ pub mod core;
 mod dependencies;
 pub mod eval;
 pub mod ir;
+pub mod lints;
 mod obligations;
 mod rational;
 pub mod rules;

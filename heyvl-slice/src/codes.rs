@@ -18,3 +18,9 @@ pub(crate) const ANY_POST: Code = Code::new("any-post");
 pub(crate) const REWARDS: Code = Code::new("rewards");
 pub(crate) const UNSLICED_CAUSE: Code = Code::new("unsliced-cause");
 pub(crate) const SEARCH: Code = Code::new("search");
+pub(crate) const RUN: Code = Code::new("run");
+pub(crate) const IRRELEVANT_ASSIGNMENTS: Code = Code::new("irrelevant-assignments");
+
+pub(crate) const OBLIGATION_PROVED: Code = Code::new("obligation-proved");
+pub(crate) const OBLIGATION_FAILS: Code = Code::new("obligation-fails");
+pub(crate) const OBLIGATION_STUCK: Code = Code::new("obligation-stuck");

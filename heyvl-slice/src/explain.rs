@@ -10,6 +10,8 @@ use heyvl_semantics::{Number, Rational, Value};
 use heyvl_smt::Model;
 use rustc_hash::FxHashSet;
 
+use crate::Run;
+
 /// How a core program fails.
 pub struct Failure {
     /// Its steps, without switches.
@@ -34,6 +36,7 @@ pub struct Evidence {
     state: Vec<(String, Value)>,
     bound: Option<Number>,
     value: Option<Number>,
+    pub(crate) runs: Vec<Run>,
 }
 
 impl Evidence {
@@ -55,6 +58,12 @@ impl Evidence {
     /// The value that is reached there, if it can be computed exactly.
     pub fn value(&self) -> Option<&Number> {
         self.value.as_ref()
+    }
+
+    /// At a [broken bound](crate::Slice::broken_bound), a few runs from this state that break it
+    /// whatever the others yield. There are none if no sampling matters, or if it takes many.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
     }
 
     pub(crate) fn at_start(
@@ -81,6 +90,7 @@ impl Evidence {
         Self {
             state: state.collect(),
             bound: evaluation.number(bound),
+            runs: Vec::new(),
             value: evaluation.number(trace.value(body)),
         }
     }
@@ -102,6 +112,7 @@ impl Evidence {
         Self {
             state: state.collect(),
             bound: evaluation.number(bound),
+            runs: Vec::new(),
             value: evaluation.number(trace.value(next)),
         }
     }

@@ -9,6 +9,7 @@
 //! - A slice is confirmed by the oracle, and states only the [`Guarantee`] that was proved.
 //! - The built-in [`strategies`] use nothing that a strategy written elsewhere could not.
 
+mod assignments;
 mod candidates;
 mod codes;
 mod enumeration;
@@ -18,10 +19,12 @@ mod notes;
 mod options;
 mod oracle;
 mod problem;
+mod runs;
 mod search;
 mod slice;
 mod solver_oracle;
 pub mod strategies;
+mod stuck;
 
 pub use candidates::Granularity;
 pub use enumeration::Enumeration;
@@ -29,5 +32,7 @@ pub use explain::{Evidence, Failure};
 pub use options::SliceOptions;
 pub use oracle::{Bounds, Found, Guarantee, Oracle, Outcome, Proposal, Slicer, Wanted};
 pub use problem::{Candidate, Class, Goal, Selection, SliceProblem, StatementKind};
+pub use runs::Run;
 pub use search::{error_slices, verifying_slice};
 pub use slice::{Slice, SliceKind};
+pub use stuck::obligations;

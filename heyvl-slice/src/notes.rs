@@ -4,13 +4,14 @@ use heyvl_semantics::core::{Core, Node, Op, Role, StmtId};
 use heyvl_semantics::ir::{Comparison, Direction};
 use heyvl_semantics::terms::Evaluation;
 use heyvl_semantics::vp::{Switches, Trace, vp};
+use heyvl_semantics::{Number, Rational};
 use heyvl_smt::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use crate::codes;
-use crate::explain::{Evidence, Suspect, suspects};
+use crate::explain::{Evidence, Suspect, claim, suspects};
+use crate::{codes, runs};
 
 /// A failing slice, and one of its counterexamples.
 pub(crate) struct Subject<'a> {
@@ -22,68 +23,81 @@ pub(crate) struct Subject<'a> {
     pub(crate) start: &'a Evidence,
 }
 
-/// Names the bound that the counterexample breaks: the last comparison that fails, or else the pre.
-pub(crate) fn broken_bound(prover: &mut Prover<'_>, subject: &Subject<'_>) -> Diagnostic {
+/// Names the bound that the counterexample breaks, which is the last comparison that fails or else
+/// the pre. Returns that note, and the state, the values and the runs at that bound.
+pub(crate) fn broken_bound(prover: &mut Prover<'_>, subject: &Subject<'_>) -> (Diagnostic, Evidence) {
     let Subject { core, trace, model, start } = *subject;
-    let side = core.direction().pick("below", "above");
     let suspects = suspects(&prover.terms, core, trace, model);
-    let Some(broken) =
-        suspects.iter().find(|suspect| suspect.certain || may_fail(prover, trace, model, suspect))
-    else {
-        let pres: Vec<_> = core
-            .nodes()
-            .filter(|(_, node)| matches!(node.role, Role::Pre(_)))
-            .map(|(_, node)| node.span)
-            .collect();
-        let span = pres.iter().copied().reduce(Span::to).unwrap_or(core[core.root()].span);
-        let message = format!("the expected value might be {side} the pre{}", sides(start, "the pre"));
-        let note = Diagnostic::note(codes::BOUND_EXCEEDED, span, message);
-        let unmet =
-            start.value().is_some_and(|value| value.finite().is_some_and(|value| value.is_positive()));
-        return match core.direction() {
-            Direction::Down if pres.is_empty() && unmet => {
-                note.with_help("a proc without a pre claims ∞: add one, or write `?(b)` for `[b]`")
-            }
-            Direction::Up if pres.is_empty() && unmet => {
-                note.with_help("a coproc without a pre claims 0: add one")
-            }
-            _ => note,
-        };
-    };
-    let evidence =
-        Evidence::at_comparison(&prover.terms, trace, model, broken.step, broken.bound, broken.next);
-    let guard = trace.snapshot(broken.step).and_then(|snapshot| snapshot.guard);
-    let running = guard.and_then(|guard| Evaluation::new(&prover.terms, model).holds(guard));
-    let unreachable = "no run may reach this state; if none does, let the invariant exclude it";
-    let (code, message, noun, help) = match (core[broken.stmt].comparison(), running) {
-        (Some(Comparison::Guarantee(what)), _) => (
-            codes::GUARANTEE_TOO_WEAK,
-            format!("{what} might not entail what follows"),
-            "the post",
-            "only the post is known here, and it is neither scaled nor added to",
-        ),
-        (_, Some(true)) => (
-            codes::INVARIANT_IN_BODY,
-            "the loop body might not keep to the invariant".into(),
-            "the invariant",
-            unreachable,
-        ),
-        (_, Some(false)) => {
-            let what = if is_last(core, broken.stmt) { "the post" } else { "what follows the loop" };
+    let broken = suspects.iter().find(|suspect| suspect.certain || may_fail(prover, trace, model, suspect));
+    let terms = &mut prover.terms;
+    let (note, mut evidence, step, direction) = match broken {
+        Some(broken) => {
+            let evidence =
+                Evidence::at_comparison(terms, trace, model, broken.step, broken.bound, broken.next);
+            let guard = trace.snapshot(broken.step).and_then(|snapshot| snapshot.guard);
+            let running = guard.and_then(|guard| Evaluation::new(terms, model).holds(guard));
             (
-                codes::INVARIANT_AT_EXIT,
-                format!("invariant might not entail {what}"),
-                "the invariant",
-                unreachable,
+                broken_comparison(core, broken.stmt, running, &evidence),
+                evidence,
+                broken.next,
+                broken.direction,
             )
         }
-        (_, None) => {
-            let message =
-                "the invariant might not be kept by the loop body, or not entail what follows the loop";
-            (codes::INVARIANT_IN_BODY, message.into(), "the invariant", unreachable)
-        }
+        None => (broken_pre(core, start), start.clone(), claim(terms, core, trace).1, core.direction()),
     };
-    Diagnostic::note(code, core[broken.stmt].span, message + &sides(&evidence, noun)).with_help(help)
+    if let Some(bound) = evidence.bound() {
+        evidence.runs = runs::breaking(terms, core, trace, model, step, direction, bound);
+    }
+    (note, evidence)
+}
+
+/// A note for each run, at its last sampling.
+pub(crate) fn runs(evidence: &Evidence) -> impl Iterator<Item = Diagnostic> {
+    let count = evidence.runs().len();
+    evidence.runs().iter().enumerate().filter_map(move |(index, run)| {
+        let message = match count {
+            1 => format!("one run breaks the bound: {run}"),
+            _ => format!("run {} of {count} that together break the bound: {run}", index + 1),
+        };
+        Some(Diagnostic::note(codes::RUN, run.samples().next_back()?.0, message))
+    })
+}
+
+fn broken_pre(core: &Core, start: &Evidence) -> Diagnostic {
+    let pres = core.nodes().filter(|(_, node)| matches!(node.role, Role::Pre(_)));
+    let span = pres.map(|(_, node)| node.span).reduce(Span::to);
+    let side = core.direction().pick("below", "above");
+    let message = format!("the expected value might be {side} the pre{}", sides(start, "the pre"));
+    let note = Diagnostic::note(codes::BOUND_EXCEEDED, span.unwrap_or(core[core.root()].span), message);
+    if span.is_some() || !start.value().and_then(Number::finite).is_some_and(Rational::is_positive) {
+        return note;
+    }
+    note.with_help(core.direction().pick(
+        "a proc without a pre claims ∞: add one, or write `?(b)` for `[b]`",
+        "a coproc without a pre claims 0: add one",
+    ))
+}
+
+/// `running` is the value of the guard, if the comparison is a loop's.
+fn broken_comparison(core: &Core, stmt: StmtId, running: Option<bool>, evidence: &Evidence) -> Diagnostic {
+    let note = |code, message: String, noun| {
+        Diagnostic::note(code, core[stmt].span, message + &sides(evidence, noun))
+    };
+    if let Some(Comparison::Guarantee(what)) = core[stmt].comparison() {
+        return note(codes::GUARANTEE_TOO_WEAK, format!("{what} might not entail what follows"), "the post")
+            .with_help("only the post is known here, and it is neither scaled nor added to");
+    }
+    let rest = if is_last(core, stmt) { "the post" } else { "what follows the loop" };
+    let (code, message) = match running {
+        Some(true) => (codes::INVARIANT_IN_BODY, "the loop body might not keep to the invariant".into()),
+        Some(false) => (codes::INVARIANT_AT_EXIT, format!("invariant might not entail {rest}")),
+        None => (
+            codes::INVARIANT_IN_BODY,
+            format!("the invariant might not be kept by the loop body, or not entail {rest}"),
+        ),
+    };
+    note(code, message, "the invariant")
+        .with_help("this state may be unreachable; if it is, let the invariant exclude it")
 }
 
 /// ": at x = 1, the pre is 2 but the value is 3", or as much of that as is known.
@@ -178,7 +192,15 @@ pub(crate) fn causes(
 }
 
 fn verifies(prover: &mut Prover<'_>, core: &Core) -> bool {
-    let failure = vp(&mut prover.terms, core, &Switches::default())
-        .and_then(|trace| prover.failure(core.direction(), trace.vp()));
-    failure.is_ok_and(|failure| matches!(prover.solve(failure, Effort::Brief), Answer::Unsat(_)))
+    matches!(answer(prover, core, Effort::Brief), Answer::Unsat(_))
+}
+
+/// Whether a program without switches can fail.
+pub(crate) fn answer(prover: &mut Prover<'_>, core: &Core, effort: Effort) -> Answer {
+    match vp(&mut prover.terms, core, &Switches::default())
+        .and_then(|trace| prover.failure(core.direction(), trace.vp()))
+    {
+        Ok(failure) => prover.solve(failure, effort),
+        Err(stopped) => Answer::Unknown(stopped.into()),
+    }
 }

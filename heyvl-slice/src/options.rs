@@ -15,13 +15,21 @@ pub struct SliceOptions {
     pub(crate) error: Option<Arc<dyn Slicer>>,
     pub(crate) verify: Option<Arc<dyn Slicer>>,
     pub(crate) max_errors: usize,
+    pub(crate) drops_assignments: bool,
     pub(crate) optional: Vec<StatementKind>,
     pub(crate) filter: Option<Arc<Filter>>,
 }
 
 impl Default for SliceOptions {
     fn default() -> Self {
-        Self { error: Some(Arc::new(Opt)), verify: None, max_errors: 5, optional: Vec::new(), filter: None }
+        Self {
+            error: Some(Arc::new(Opt)),
+            verify: None,
+            max_errors: 5,
+            drops_assignments: false,
+            optional: Vec::new(),
+            filter: None,
+        }
     }
 }
 
@@ -55,6 +63,13 @@ impl SliceOptions {
     #[must_use]
     pub fn with_max_errors(self, max_errors: usize) -> Self {
         Self { max_errors: max_errors.max(1), ..self }
+    }
+
+    /// Whether an error slice also loses the assignments and samplings that cannot matter to it. It
+    /// fails in the same states as before, so it stays error-witnessing.
+    #[must_use]
+    pub fn with_assignments_dropped(self, drops_assignments: bool) -> Self {
+        Self { drops_assignments, ..self }
     }
 
     /// Lets statements of this kind be candidates. Samplings, rewards, `weigh`, `havoc` and

@@ -16,7 +16,7 @@ use crate::notes::{self, Subject};
 use crate::solver_oracle::SolverOracle;
 use crate::{
     Evidence, Failure, Found, Goal, Guarantee, Oracle, Outcome, Selection, Slice, SliceKind, SliceOptions,
-    Slicer, StatementKind, codes, findings,
+    Slicer, StatementKind, assignments, codes, findings,
 };
 
 /// The error slices of a program that fails: one, and then those that are independent of it. With
@@ -55,10 +55,14 @@ pub fn error_slices(
         let (trace, model) =
             witness.as_ref().map_or((&failure.trace, &failure.model), |model| (&oracle.trace, model));
         let start = Evidence::at_start(&mut oracle.prover.terms, core, trace, model, inputs);
-        let broken = notes::broken_bound(oracle.prover, &Subject { core, trace, model, start: &start });
+        let (broken, at_bound) =
+            notes::broken_bound(oracle.prover, &Subject { core, trace, model, start: &start });
         let causes = notes::causes(oracle.prover, core, &slice.deleted, selection.is_empty(), is_witness);
-        slice.notes.splice(0..0, [broken].into_iter().chain(causes));
-        slices.push(Slice { evidence: Some(start), ..slice });
+        slice.notes.splice(0..0, [broken].into_iter().chain(notes::runs(&at_bound)).chain(causes));
+        if options.drops_assignments {
+            drop_assignments(oracle.prover, &mut slice);
+        }
+        slices.push(Slice { evidence: Some(start), broken_bound: Some(at_bound), ..slice });
 
         let rest = independent_of(core, &candidates, oracle.problem.whole(), selection);
         oracle.effort = Effort::Brief;
@@ -97,6 +101,16 @@ pub fn verifying_slice(
         false => SliceKind::VerificationPreserving,
     };
     Some(Slice { findings, ..bare_slice(kind, slicer, core, &candidates, &found) })
+}
+
+fn drop_assignments(prover: &mut Prover<'_>, slice: &mut Slice) {
+    let irrelevant = assignments::irrelevant(prover, &slice.core());
+    slice.dropped_assignments = irrelevant.keys().copied().collect();
+    slice.deleted.extend(irrelevant.into_values().flatten());
+    if let [first, others @ ..] = &slice.dropped_assignments[..] {
+        let note = Diagnostic::note(codes::IRRELEVANT_ASSIGNMENTS, *first, "this cannot matter to the error");
+        slice.notes.push(others.iter().fold(note, |note, &span| note.with_label(span, "nor can this")));
+    }
 }
 
 /// Runs a strategy, which may be anyone's, and keeps its result only if that is a slice.
@@ -150,6 +164,8 @@ fn bare_slice(
             .map(|remark| Diagnostic::note(codes::SEARCH, core[core.root()].span, remark))
             .collect(),
         evidence: None,
+        broken_bound: None,
+        dropped_assignments: Vec::new(),
         core: core.clone(),
         deleted: candidates.removed(found.selection()),
     }
@@ -180,7 +196,7 @@ fn independent_of(core: &Core, candidates: &Candidates, whole: &Selection, slice
 }
 
 /// Whether it can be shown that `original` fails wherever `sliced` does.
-fn transfers(prover: &mut Prover<'_>, original: &Core, sliced: &Core) -> Result<bool, Stopped> {
+pub(crate) fn transfers(prover: &mut Prover<'_>, original: &Core, sliced: &Core) -> Result<bool, Stopped> {
     let direction = original.direction();
     let [original, sliced] = [original, sliced].map(|core| vp(&mut prover.terms, core, &Switches::default()));
     let holds = prover.terms.bounds(direction, TermId::top(direction), original?.vp());

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use heyvl_semantics::core::{Core, StmtId};
-use heyvl_syntax::Diagnostic;
+use heyvl_syntax::{Diagnostic, Span};
 
 use crate::findings::in_source_order;
 use crate::{Candidate, Evidence, Guarantee};
@@ -48,6 +48,8 @@ pub struct Slice {
     pub(crate) findings: Vec<Diagnostic>,
     pub(crate) notes: Vec<Diagnostic>,
     pub(crate) evidence: Option<Evidence>,
+    pub(crate) broken_bound: Option<Evidence>,
+    pub(crate) dropped_assignments: Vec<Span>,
     pub(crate) core: Arc<Core>,
     pub(crate) deleted: Vec<StmtId>,
 }
@@ -105,6 +107,19 @@ impl Slice {
         [&mut self.findings, &mut self.notes]
     }
 
+    /// For an error slice, the state and both sides at the bound that its first note names: an
+    /// invariant, the post of a callee, or the pre. At a loop or a call, the state has the variables
+    /// that were written before, and no run need reach it.
+    pub fn broken_bound(&self) -> Option<&Evidence> {
+        self.broken_bound.as_ref()
+    }
+
+    /// The assignments and samplings that went besides the candidates, in source order, if
+    /// [that was asked for](crate::SliceOptions::with_assignments_dropped).
+    pub fn dropped_assignments(&self) -> &[Span] {
+        &self.dropped_assignments
+    }
+
     /// The sliced program, made by plain deletion from the proc with its loops and calls rewritten.
     #[doc(hidden)]
     pub fn core(&self) -> Core {
@@ -133,6 +148,8 @@ impl Slice {
                 findings: Vec::new(),
                 notes: Vec::new(),
                 evidence: None,
+                broken_bound: None,
+                dropped_assignments: Vec::new(),
                 core: core.clone(),
                 deleted: Vec::new(),
             });

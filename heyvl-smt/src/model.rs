@@ -16,6 +16,9 @@ const FUEL: usize = 20_000;
 /// The results of the operations that a solver interpreted, at the arguments that it needed.
 pub(crate) type Table = FxHashMap<(Head, Vec<Value>), Value>;
 
+/// The serial number of a function, and arguments for it.
+type Application = (usize, Vec<Value>);
+
 /// What a solver or a guess chose.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Choices {
@@ -32,7 +35,7 @@ pub struct Model {
     pub(crate) choices: Choices,
     theory: Arc<Theory>,
     /// Shared by the evaluations of nested calls. `None` while a call is being evaluated.
-    calls: RefCell<FxHashMap<(usize, Vec<Value>), Option<Value>>>,
+    calls: RefCell<FxHashMap<Application, Option<Value>>>,
     fuel: Cell<usize>,
     pub(crate) trusts_axioms: bool,
 }

@@ -51,6 +51,9 @@ impl Attempt {
 const CORE: Setting =
     Setting { engine: Engine::Core, model_based: true, old_arithmetic: false, seed: 0, fuel: 0 };
 
+/// The one attempt of a glance, and its resources.
+pub(crate) const GLANCE: (Attempt, u32) = (Attempt { setting: CORE, everything: true }, 3000);
+
 /// The attempts of one round on a whole query that was checked `earlier` times before, in order.
 pub(crate) fn attempts(shape: Shape, round: u32, earlier: usize) -> Vec<Attempt> {
     let reseeded = Setting { seed: round, ..CORE };

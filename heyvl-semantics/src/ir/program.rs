@@ -134,6 +134,16 @@ impl Program {
         self.funcs.iter().enumerate().map(|(index, func)| (FuncId(index), func))
     }
 
+    /// Every outermost expression: of clauses, statements, definitions and axioms.
+    pub(crate) fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        let in_procs = self.procs.iter().flat_map(|proc| {
+            let clauses = proc.pres.iter().chain(&proc.posts).map(|clause| &clause.expr);
+            clauses.chain(proc.body.iter().flat_map(Stmt::descendants).flat_map(Stmt::exprs))
+        });
+        let definitions = self.funcs.iter().filter_map(|func| func.body.as_ref());
+        in_procs.chain(definitions).chain(self.axioms.iter().map(|axiom| &axiom.expr))
+    }
+
     /// The axioms.
     pub fn axioms(&self) -> &[Axiom] {
         &self.axioms

@@ -272,6 +272,11 @@ impl Terms {
         &self.budget
     }
 
+    /// Works under another budget from now on, and returns the old one.
+    pub fn replace_budget(&mut self, budget: Budget) -> Budget {
+        std::mem::replace(&mut self.budget, budget)
+    }
+
     /// Whether work may go on.
     ///
     /// # Errors

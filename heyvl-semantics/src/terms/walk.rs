@@ -100,14 +100,14 @@ impl Terms {
         let mut children = Vec::new();
         old.for_each_child(|child| children.push(child));
         let mut changed = false;
-        for index in 0..children.len() {
-            let new = deep(|| change(self, children[index]))?;
+        for (index, child) in children.iter_mut().enumerate() {
+            let new = deep(|| change(self, *child))?;
             match (&old, index, new) {
                 (&Term::Ite(_, taken, _), 0, TermId::TRUE) | (&Term::Ite(_, _, taken), 0, TermId::FALSE) => {
                     return deep(|| change(self, taken));
                 }
                 (Term::And(_), _, TermId::FALSE) => return Ok(TermId::FALSE),
-                _ => changed |= std::mem::replace(&mut children[index], new) != new,
+                _ => changed |= std::mem::replace(child, new) != new,
             }
         }
         if !changed {

@@ -30,3 +30,12 @@ pub fn vp(terms: &mut Terms, core: &Core, switches: &Switches) -> Result<Trace, 
     let (steps, snapshots) = forward::run(terms, core, switches)?;
     Trace::fold(terms, steps, snapshots)
 }
+
+/// The statements of a core program that cannot change its vp, because nothing reads what they write.
+///
+/// # Errors
+/// If the budget of `terms` runs out.
+pub fn inert(terms: &Terms, core: &Core) -> Result<Vec<StmtId>, Stopped> {
+    let facts = liveness::Liveness::of(terms, core, &Switches::default())?.facts;
+    Ok(core.reachable().filter(|id| !facts[id.index()].matters).collect())
+}

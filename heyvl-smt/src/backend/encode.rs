@@ -183,7 +183,7 @@ impl Encoder {
                 let element = self.element_type(list);
                 let (sort, value) = (self.sorts.list(&element), self.converted(value, &Sort::of(&element)));
                 let list = &self.nodes[&list].ast;
-                sort.new(&sort.length(list), &sort.elements(list).store(&self.int(index), &value))
+                sort.make(&sort.length(list), &sort.elements(list).store(&self.int(index), &value))
             }
             Term::Eq(a, b) if matches!(self.nodes[&a].sort, Sort::Other(_)) => {
                 self.nodes[&a].ast.eq(&self.nodes[&b].ast).into()

@@ -49,7 +49,7 @@ impl Extended {
 pub(super) struct List(DatatypeSort);
 
 impl List {
-    pub(super) fn new(&self, length: &Int, elements: &Array) -> Dynamic {
+    pub(super) fn make(&self, length: &Int, elements: &Array) -> Dynamic {
         self.0.variants[0].constructor.apply(&[length, elements])
     }
 

@@ -290,6 +290,7 @@ impl<'a> Fold<'a> {
             self.terms.call(&function, &outer)
         });
         let value = self.terms.ite(infinite, TermId::INFINITY, finite);
+        let outer_is_empty = outer.is_empty();
         // A bound that is better than `value` can be taken finite, as the reals are dense.
         let other = self.terms.fresh("bound", Type::UReal);
         let mut bounds = |a, b| {
@@ -302,8 +303,50 @@ impl<'a> Fold<'a> {
         let other_is_bound = self.forall(binder, Vec::new(), other_is_bound)?;
         let is_best = self.terms.only_if(other_is_bound, is_best);
         let is_best = self.terms.forall([outer, vec![other]].concat(), Vec::new(), is_best);
-        self.definitions.extend([is_bound, is_best]);
+        // A bound that is attained is the best one, and Z3 finds such a model far more easily.
+        let attained = if outer_is_empty { self.attained(direction, binder, value)? } else { TermId::FALSE };
+        self.definitions.extend([is_bound, self.terms.or(attained, is_best)]);
+        if outer_is_empty {
+            self.far_out(direction, binder, value, finite)?;
+        }
         self.extrema.insert(term, value);
         Ok(value)
+    }
+
+    /// That the scope reaches `value` at new symbols.
+    fn attained(&mut self, direction: Direction, binder: &Binder, value: TermId) -> Result<TermId, Stopped> {
+        let witnesses =
+            binder.symbols.iter().map(|&symbol| (symbol, self.terms.fresh_like(symbol))).collect();
+        let there = self.terms.substitute(binder.body, &witnesses)?;
+        let reaches = self.terms.bounds(direction, there, value);
+        self.term(reaches)
+    }
+
+    /// That `value` bounds the scope at a whole number above both `finite` and its reciprocal. There
+    /// is one, and it shows the limits that are not attained, but Z3 would never think of it.
+    fn far_out(
+        &mut self,
+        direction: Direction,
+        binder: &Binder,
+        value: TermId,
+        finite: TermId,
+    ) -> Result<(), Stopped> {
+        let terms = &mut *self.terms;
+        let [symbol] = binder.symbols[..] else { return Ok(()) };
+        if !terms.declared_type(&terms[symbol]).is_some_and(Type::is_number) {
+            return Ok(());
+        }
+        let far = terms.fresh("far", Type::UInt);
+        self.definitions.push(terms.lt(finite, far));
+        if terms.has(binder.body, Features::NONLINEAR) {
+            let (product, zero) = (terms.mul(finite, far), terms.le(finite, TermId::ZERO));
+            let beyond = terms.lt(TermId::ONE, product);
+            self.definitions.push(terms.or(zero, beyond));
+        }
+        let there = terms.substitute(binder.body, &FxHashMap::from_iter([(symbol, far)]))?;
+        let holds = terms.bounds(direction, value, there);
+        let holds = self.term(holds)?;
+        self.definitions.push(holds);
+        Ok(())
     }
 }

@@ -61,6 +61,8 @@ pub enum Effort {
     Comparable,
     /// A moment, for a question whose answer can be done without.
     Brief,
+    /// One short attempt, for a question that is asked of every proc.
+    Glance,
 }
 
 /// What a prover has done so far.

@@ -111,6 +111,9 @@ impl<'s, 'a> Search<'s, 'a> {
         if !self.prover.terms.has(self.formula, Features::FORALL) {
             step!(self.by_cases(None));
         }
+        if self.effort == Effort::Glance {
+            return self.glance();
+        }
         for round in 0.. {
             self.hopeful = false;
             let step = self.round(round)?;
@@ -128,13 +131,35 @@ impl<'s, 'a> Search<'s, 'a> {
             let enough = match self.effort {
                 Effort::Full => false,
                 Effort::Comparable => round > self.prover.hardest_round && !self.shape.is_decidable(),
-                Effort::Brief => round > 0,
+                Effort::Brief | Effort::Glance => round > 0,
             };
             if enough || (!self.hopeful && (round >= schedule::PATIENCE || self.shape.is_decidable())) {
                 break;
             }
         }
         Ok(Continue(()))
+    }
+
+    /// Looks only for a contradiction, and only if no model is in sight.
+    fn glance(&mut self) -> Step {
+        if self.pending.is_some() && (self.formula != TermId::TRUE || !self.shape.quantifiers) {
+            return Ok(Continue(()));
+        }
+        let (attempt, resources) = schedule::GLANCE;
+        Ok(
+            match ask(
+                self.prover,
+                &self.theory,
+                self.query,
+                self.assumptions,
+                attempt,
+                resources,
+                schedule::backstop(0),
+            )? {
+                Reply::Unsat(core) => Break(Answer::Unsat(core)),
+                _ => Continue(()),
+            },
+        )
     }
 
     fn round(&mut self, round: u32) -> Step {

@@ -1,0 +1,9 @@
+//! Things that are legal but probably not meant. None of them changes a verdict.
+
+mod hazards;
+mod reach;
+mod traps;
+
+pub use hazards::{Hazards, hazardous_declarations};
+pub use reach::completion;
+pub use traps::traps;
