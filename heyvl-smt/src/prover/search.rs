@@ -278,21 +278,13 @@ impl<'s, 'a> Search<'s, 'a> {
         let Some(mut cases) = self.cases.take() else { return Ok(Continue(())) };
         let size = self.prover.terms.reachable([self.formula], |_| true).len();
         cases.work = schedule::case_work(size, round);
-        let start = Instant::now(); // TRACE
         self.deferred.drain(..).rev().for_each(|case| cases.push(case));
         loop {
             let (mut case, choices) = match cases.next(&mut self.prover.terms)? {
                 Next::Leaf(case, choices) => (*case, choices),
                 Next::Done if self.deferred.is_empty() => {
-                    if std::env::var_os("HEYVL_TRACE").is_some() {
-                        eprintln!(
-                            "cases done {round:?} size {size} left {} {:?}",
-                            cases.work,
-                            start.elapsed()
-                        );
-                    }
                     return Ok(Break(Answer::Unsat(Vec::new())));
-                } // TRACE
+                }
                 Next::Done => break,
                 Next::Paused => {
                     self.hopeful = true;
@@ -316,14 +308,6 @@ impl<'s, 'a> Search<'s, 'a> {
                 break;
             }
         }
-        if std::env::var_os("HEYVL_TRACE").is_some() {
-            eprintln!(
-                "cases {round:?} size {size} left {} deferred {} {:?}",
-                cases.work,
-                self.deferred.len(),
-                start.elapsed()
-            );
-        } // TRACE
         self.cases = Some(cases);
         Ok(Continue(()))
     }
@@ -349,9 +333,6 @@ impl<'s, 'a> Search<'s, 'a> {
         query.assertions.extend(self.theory.axioms.iter().map(|&axiom| Assertion::Formula(axiom)));
         let formula = case.formula(&mut self.prover.terms);
         query.require(formula);
-        if std::env::var_os("HEYVL_FORMULA").is_some() {
-            eprintln!("LEAF {}", self.prover.terms.print(formula));
-        } // TRACE
         let mut reply = Reply::Exhausted;
         for attempt in schedule::leaf_attempts(self.shape, round) {
             reply = ask(
@@ -409,14 +390,6 @@ fn ask(
         Reply::Sat(_) => "sat",
         Reply::Exhausted | Reply::Unknown(_) => "unknown",
     };
-    if std::env::var_os("HEYVL_TRACE").is_some() {
-        eprintln!(
-            "q{} {resources} {attempt:?} {answer} {} {:?}",
-            query.id,
-            if let Reply::Unknown(r) = &reply { r } else { "" },
-            start.elapsed()
-        );
-    } // TRACE
     prover.statistics.dumps.extend(dump.map(|script| format!("; {answer}\n{script}")));
     if answer == "unknown" {
         prover.terms.check()?;
