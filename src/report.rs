@@ -228,6 +228,13 @@ impl ProcReport {
         self
     }
 
+    /// Adds a warning.
+    #[must_use]
+    pub fn with_warning(mut self, warning: Diagnostic) -> Self {
+        self.warnings.push(warning);
+        self
+    }
+
     /// Withdraws a proof that says nothing about the source it was translated from: a verified
     /// proc becomes inconclusive, with `why` as its only note. Any other is left as it is.
     #[must_use]
@@ -244,8 +251,8 @@ impl ProcReport {
     /// `reword` gives `None` are left out.
     #[must_use]
     pub fn reworded(mut self, mut reword: impl FnMut(Diagnostic) -> Option<Diagnostic>) -> Self {
-        let of_slices = self.slices.iter_mut().flat_map(Slice::diagnostics_mut);
-        for list in of_slices.chain([&mut self.notes, &mut self.warnings]) {
+        self.slices.iter_mut().for_each(|slice| slice.reword(&mut reword));
+        for list in [&mut self.notes, &mut self.warnings] {
             *list = list.drain(..).filter_map(&mut reword).collect();
         }
         self

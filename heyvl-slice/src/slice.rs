@@ -101,23 +101,11 @@ impl Slice {
         self.evidence.as_ref()
     }
 
-    /// Its findings and its notes.
+    /// Replaces its findings and its notes, which may move to other places.
     #[doc(hidden)]
-    pub fn diagnostics_mut(&mut self) -> [&mut Vec<Diagnostic>; 2] {
-        [&mut self.findings, &mut self.notes]
-    }
-
-    /// For an error slice, the state and both sides at the bound that its first note names: an
-    /// invariant, the post of a callee, or the pre. At a loop or a call, the state has the variables
-    /// that were written before, and no run need reach it.
-    pub fn broken_bound(&self) -> Option<&Evidence> {
-        self.broken_bound.as_ref()
-    }
-
-    /// The assignments and samplings that went besides the candidates, in source order, if
-    /// [that was asked for](crate::SliceOptions::with_assignments_dropped).
-    pub fn dropped_assignments(&self) -> &[Span] {
-        &self.dropped_assignments
+    pub fn reword(&mut self, mut reword: impl FnMut(Diagnostic) -> Option<Diagnostic>) {
+        self.findings = in_source_order(self.findings.drain(..).filter_map(&mut reword).collect());
+        self.notes = self.notes.drain(..).filter_map(reword).collect();
     }
 
     /// The sliced program, made by plain deletion from the proc with its loops and calls rewritten.
