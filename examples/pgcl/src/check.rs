@@ -1,0 +1,154 @@
+//! The queries behind an answer: the verdict, the search for a depth, and the slices.
+
+use std::time::Duration;
+
+use heyvl::{
+    Diagnostic, Loader, ProcReport, Program, Rejected, SliceOptions, Stopped, UnknownReason, Verdict,
+    Verifier, ast,
+};
+use heyvl_cli::frontend::{Answer, FrontendFlags, Session};
+
+use crate::claim::{Checker, Plan, Rule};
+use crate::encode::Form;
+use crate::{Problem, codes, wording};
+
+/// What a checker gets before the other has its turn, at first.
+const FIRST_TURN: Duration = Duration::from_secs(1);
+/// For showing that one probability is at most 1.
+const RANGE_TIME: Duration = Duration::from_secs(1);
+
+/// The answer to one query.
+struct Attempt {
+    rules: Vec<Rule>,
+    program: Program,
+    report: ProcReport,
+}
+
+/// How far a checker has come.
+struct Progress {
+    checker: Checker,
+    spent: Duration,
+    /// The greatest depth at which it has shown that it gives no answer.
+    ruled_out: Option<u64>,
+    is_done: bool,
+}
+
+impl Problem {
+    /// Checks the claim and explains the verdict, or translates it if the flags ask for that.
+    ///
+    /// # Errors
+    /// At the first name or type error, or if the translation would exceed a limit.
+    pub fn answer(&self, flags: &FrontendFlags, session: &Session) -> Result<Answer, Rejected> {
+        let form = if flags.slice_program { Form::Program } else { Form::Branches };
+        let emit = |rules: &[Rule]| {
+            let form = if flags.slices_proofs() { form } else { Form::Plain };
+            Ok(Answer::Heyvl(self.translate(rules, form)?.file))
+        };
+        let (mut attempt, notes) = match &self.claim.plan {
+            Plan::Fixed(rules) if flags.emit_heyvl => return self.program().and_then(|_| emit(rules)),
+            Plan::Fixed(rules) => (self.attempt(rules, Form::Plain, &unsliced(session))?, Vec::new()),
+            Plan::Search(checkers) => self.search(checkers, session)?,
+        };
+        if flags.emit_heyvl {
+            return emit(&attempt.rules);
+        }
+        let warnings = self.range_warnings(&attempt.rules, session)?;
+        let verdict = attempt.report.verdict();
+        if verdict == Verdict::Refuted && flags.slices_errors()
+            || verdict == Verdict::Verified && flags.slices_proofs()
+        {
+            attempt = self.explained(attempt, form, session);
+        }
+        let meaning = self.claim.meaning.clone().filter(|_| verdict == Verdict::Verified);
+        let report =
+            attempt.report.reworded(|found| Some(wording::finding(found, &self.tree, &attempt.rules)));
+        let report = meaning.into_iter().chain(notes).fold(report, ProcReport::with_note);
+        let report =
+            self.claim.warnings.iter().cloned().chain(warnings).fold(report, ProcReport::with_warning);
+        Ok(Answer::Checked(attempt.program, vec![report]))
+    }
+
+    fn attempt(&self, rules: &[Rule], form: Form, verifier: &Verifier) -> Result<Attempt, Rejected> {
+        let program = self.build(self.translate(rules, form)?)?;
+        let report = verifier.verify(&program).procs()[0].clone();
+        Ok(Attempt { rules: rules.to_vec(), program, report })
+    }
+
+    /// Checks again, with slices. The verdict stands even if there is no time for that.
+    fn explained(&self, plain: Attempt, form: Form, session: &Session) -> Attempt {
+        let again = |form, time| {
+            let sliced = self.attempt(&plain.rules, form, &session.verifier().with_timeout(time));
+            sliced.ok().filter(|sliced| sliced.report.verdict() == plain.report.verdict())
+        };
+        // If choices are too hard for the solver, the rest of the time can still blame a clause.
+        let most = session.time_left() / 4 * 3;
+        again(form, most).or_else(|| again(Form::Plain, session.time_left())).unwrap_or(plain)
+    }
+
+    /// Lets the checkers share the time until one has an answer, and says how far they came.
+    fn search(
+        &self,
+        checkers: &[Checker],
+        session: &Session,
+    ) -> Result<(Attempt, Vec<Diagnostic>), Rejected> {
+        let start = |checker| Progress { checker, spent: Duration::ZERO, ruled_out: None, is_done: false };
+        let mut all: Vec<_> = checkers.iter().cloned().map(start).collect();
+        let note = |message: String| Diagnostic::note(codes::DEPTH, self.tree.loops[0], message);
+        loop {
+            let is_alone = all.iter().filter(|one| !one.is_done).count() == 1;
+            let own =
+                all.iter_mut().min_by_key(|one| (one.is_done, one.spent)).expect("a search has a checker");
+            let (k, is_induction, left) = (own.checker.k, own.checker.is_induction(), session.time_left());
+            // A query that outlasts its turn comes up again, with a longer one.
+            let turn = if is_alone { left } else { left.min(FIRST_TURN.max(own.spent * 2)) };
+            let attempt =
+                self.attempt(&own.checker.rules(), Form::Plain, &unsliced(session).with_timeout(turn))?;
+            own.spent += attempt.report.timings().total();
+            let mut is_over = false;
+            match (attempt.report.verdict(), is_induction, attempt.report.reason()) {
+                (Verdict::Verified, true, _) => {
+                    return Ok((attempt, vec![note(format!("proved by {k}-induction"))]));
+                }
+                (Verdict::Refuted, false, _) => {
+                    return Ok((
+                        attempt,
+                        vec![note(format!("refuted by the runs that end within {k} rounds"))],
+                    ));
+                }
+                (Verdict::Inconclusive, true, _) | (Verdict::Verified, false, _) => {
+                    return Ok((attempt, Vec::new()));
+                }
+                (_, _, None) => (own.ruled_out, own.checker.k) = (Some(k), k + 1),
+                (_, _, Some(UnknownReason::Stopped(Stopped::Time))) => is_over = turn == left,
+                (_, _, Some(UnknownReason::Stopped(Stopped::Cancelled))) => is_over = true,
+                (_, _, Some(UnknownReason::Stopped(_))) => own.is_done = true,
+                (_, _, Some(_)) => own.checker.k += 1,
+            }
+            if is_over || all.iter().all(|one| one.is_done) {
+                let ruled_out =
+                    all.iter().filter_map(|one| match (one.ruled_out?, one.checker.is_induction()) {
+                        (k, true) => Some(note(format!("k-induction gives no proof up to k = {k}"))),
+                        (k, false) => Some(note(format!("unrolling gives no counterexample up to k = {k}"))),
+                    });
+                return Ok((attempt, ruled_out.collect()));
+            }
+        }
+    }
+
+    fn range_warnings(&self, rules: &[Rule], session: &Session) -> Result<Vec<Diagnostic>, Rejected> {
+        let warning = |range: ast::Proc| {
+            let (span, verifier) = (range.name.span, unsliced(session));
+            let verifier = verifier.with_timeout(session.time_left().min(RANGE_TIME));
+            let program = Loader::default().build(self.sources.clone(), &[ast::File::new([range.into()])]);
+            let holds = program.is_ok_and(|program| verifier.verify(&program).is_verified());
+            let message = "this probability might be above 1 or undefined in some state";
+            let help = "a value above 1 counts as 1; this does no harm if no run gets here in such a state";
+            (!holds).then(|| Diagnostic::warning(codes::PROBABILITY_RANGE, span, message).with_help(help))
+        };
+        Ok(self.translate(rules, Form::Plain)?.ranges.into_iter().filter_map(warning).collect())
+    }
+}
+
+fn unsliced(session: &Session) -> Verifier {
+    session.verifier().with_slicing(SliceOptions::default().without_error_slices())
+}

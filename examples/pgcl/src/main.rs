@@ -1,0 +1,26 @@
+//! The `heyvl-pgcl` program.
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use heyvl_cli::frontend::{self, FrontendFlags};
+use heyvl_pgcl::{ClaimFlags, Problem};
+
+/// Verifies a pGCL program, and explains the result on its source.
+///
+/// The claim comes from the `// ARGS:` header in line 1 and from the command line, which overrides it.
+#[derive(Parser)]
+#[command(name = "heyvl-pgcl", version, after_help = frontend::EXIT_CODES)]
+#[command(arg_required_else_help = true, args_override_self = true)]
+struct Arguments {
+    #[command(flatten)]
+    frontend: FrontendFlags,
+
+    #[command(flatten)]
+    claim: ClaimFlags,
+}
+
+fn main() -> ExitCode {
+    let Arguments { frontend: flags, claim } = Arguments::parse();
+    frontend::run(&flags, |sources, session| Problem::read(sources, &claim)?.answer(&flags, session))
+}
