@@ -247,6 +247,15 @@ impl ProcReport {
         }
     }
 
+    /// Names the variables in the states of its counterexample and slices as another language does.
+    /// For messages, there is [`reworded`](Self::reworded).
+    #[must_use]
+    pub fn with_variables_renamed(mut self, rename: impl Fn(&str) -> String) -> Self {
+        self.counterexample.iter_mut().for_each(|found| found.evidence.rename(&rename));
+        self.slices.iter_mut().for_each(|slice| slice.rename(&rename));
+        self
+    }
+
     /// Puts every finding, note and warning into the words of another language. Those for which
     /// `reword` gives `None` are left out.
     #[must_use]

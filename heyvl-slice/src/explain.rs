@@ -66,6 +66,12 @@ impl Evidence {
         &self.runs
     }
 
+    /// Gives the variables of its state other names.
+    #[doc(hidden)]
+    pub fn rename(&mut self, rename: &dyn Fn(&str) -> String) {
+        self.state.iter_mut().for_each(|(name, _)| *name = rename(name));
+    }
+
     pub(crate) fn at_start(
         terms: &mut Terms,
         core: &Core,

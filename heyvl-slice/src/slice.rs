@@ -108,6 +108,12 @@ impl Slice {
         self.notes = self.notes.drain(..).filter_map(reword).collect();
     }
 
+    /// Gives the variables of its states other names.
+    #[doc(hidden)]
+    pub fn rename(&mut self, rename: &dyn Fn(&str) -> String) {
+        self.evidence.iter_mut().chain(&mut self.broken_bound).for_each(|evidence| evidence.rename(rename));
+    }
+
     /// The sliced program, made by plain deletion from the proc with its loops and calls rewritten.
     #[doc(hidden)]
     pub fn core(&self) -> Core {
