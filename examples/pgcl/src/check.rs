@@ -3,23 +3,23 @@
 use std::time::Duration;
 
 use heyvl::{
-    Diagnostic, Loader, ProcReport, Program, Rejected, SliceOptions, Stopped, UnknownReason, Verdict,
-    Verifier, ast,
+    Diagnostic, ProcReport, Program, Rejected, SliceOptions, Stopped, UnknownReason, Verdict, Verifier,
 };
 use heyvl_cli::frontend::{Answer, FrontendFlags, Session};
 
 use crate::claim::{Checker, Plan, Rule};
-use crate::encode::Form;
-use crate::{Problem, codes, wording};
+use crate::encode::{Coin, Form};
+use crate::scope::written;
+use crate::wording::Wording;
+use crate::{Problem, codes};
 
 /// What a checker gets before the other has its turn, at first.
 const FIRST_TURN: Duration = Duration::from_secs(1);
-/// For showing that one probability is at most 1.
-const RANGE_TIME: Duration = Duration::from_secs(1);
 
 /// The answer to one query.
 struct Attempt {
     rules: Vec<Rule>,
+    coins: Vec<Coin>,
     program: Program,
     report: ProcReport,
 }
@@ -52,7 +52,7 @@ impl Problem {
         if flags.emit_heyvl {
             return emit(&attempt.rules);
         }
-        let warnings = self.range_warnings(&attempt.rules, session)?;
+
         let verdict = attempt.report.verdict();
         if verdict == Verdict::Refuted && flags.slices_errors()
             || verdict == Verdict::Verified && flags.slices_proofs()
@@ -60,18 +60,19 @@ impl Problem {
             attempt = self.explained(attempt, form, session);
         }
         let meaning = self.claim.meaning.clone().filter(|_| verdict == Verdict::Verified);
-        let report =
-            attempt.report.reworded(|found| Some(wording::finding(found, &self.tree, &attempt.rules)));
+        let wording = Wording { problem: self, rules: &attempt.rules, coins: &attempt.coins };
+        let report = attempt.report.reworded(|found| Some(wording.finding(found)));
+        let report = report.with_variables_renamed(|name| written(name).into());
         let report = meaning.into_iter().chain(notes).fold(report, ProcReport::with_note);
-        let report =
-            self.claim.warnings.iter().cloned().chain(warnings).fold(report, ProcReport::with_warning);
+        let report = self.claim.warnings.iter().cloned().fold(report, ProcReport::with_warning);
         Ok(Answer::Checked(attempt.program, vec![report]))
     }
 
     fn attempt(&self, rules: &[Rule], form: Form, verifier: &Verifier) -> Result<Attempt, Rejected> {
-        let program = self.build(self.translate(rules, form)?)?;
+        let translation = self.translate(rules, form)?;
+        let program = self.build(translation.file)?;
         let report = verifier.verify(&program).procs()[0].clone();
-        Ok(Attempt { rules: rules.to_vec(), program, report })
+        Ok(Attempt { rules: rules.to_vec(), coins: translation.coins, program, report })
     }
 
     /// Checks again, with slices. The verdict stands even if there is no time for that.
@@ -110,10 +111,7 @@ impl Problem {
                     return Ok((attempt, vec![note(format!("proved by {k}-induction"))]));
                 }
                 (Verdict::Refuted, false, _) => {
-                    return Ok((
-                        attempt,
-                        vec![note(format!("refuted by the runs that end within {k} rounds"))],
-                    ));
+                    return Ok((attempt, vec![note(format!("refuted by unrolling with k = {k}"))]));
                 }
                 (Verdict::Inconclusive, true, _) | (Verdict::Verified, false, _) => {
                     return Ok((attempt, Vec::new()));
@@ -133,19 +131,6 @@ impl Problem {
                 return Ok((attempt, ruled_out.collect()));
             }
         }
-    }
-
-    fn range_warnings(&self, rules: &[Rule], session: &Session) -> Result<Vec<Diagnostic>, Rejected> {
-        let warning = |range: ast::Proc| {
-            let (span, verifier) = (range.name.span, unsliced(session));
-            let verifier = verifier.with_timeout(session.time_left().min(RANGE_TIME));
-            let program = Loader::default().build(self.sources.clone(), &[ast::File::new([range.into()])]);
-            let holds = program.is_ok_and(|program| verifier.verify(&program).is_verified());
-            let message = "this probability might be above 1 or undefined in some state";
-            let help = "a value above 1 counts as 1; this does no harm if no run gets here in such a state";
-            (!holds).then(|| Diagnostic::warning(codes::PROBABILITY_RANGE, span, message).with_help(help))
-        };
-        Ok(self.translate(rules, Form::Plain)?.ranges.into_iter().filter_map(warning).collect())
     }
 }
 

@@ -15,7 +15,6 @@ pub(crate) const TYPE_MISMATCH: Code = Code::new("type-mismatch");
 pub(crate) const LITERAL_EXPECTED: Code = Code::new("literal-expected");
 pub(crate) const ZERO_DIVISOR: Code = Code::new("zero-divisor");
 pub(crate) const DISTRIBUTION_RANGE: Code = Code::new("distribution-range");
-pub(crate) const PROBABILITY_RANGE: Code = Code::new("probability-range");
 pub(crate) const BAD_OPTION: Code = Code::new("bad-option");
 pub(crate) const MISSING_OPTION: Code = Code::new("missing-option");
 pub(crate) const UNUSED_OPTION: Code = Code::new("unused-option");

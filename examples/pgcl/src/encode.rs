@@ -30,8 +30,14 @@ pub(crate) enum Form {
 
 pub(crate) struct Translation {
     pub(crate) file: ast::File,
-    /// For each probability that depends on the state, a coproc that claims that it is at most 1.
-    pub(crate) ranges: Vec<Proc>,
+    pub(crate) coins: Vec<Coin>,
+}
+
+/// A variable that was made up for the outcome of a flip.
+pub(crate) struct Coin {
+    pub(crate) name: Name,
+    /// What true and false mean in the source.
+    pub(crate) outcomes: [String; 2],
 }
 
 pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) -> Fallible<Translation> {
@@ -41,7 +47,7 @@ pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) 
         _ => None,
     };
     let scope = Scope::new(tree, reserved)?;
-    let mut encoder = Encoder { tree, claim, rules, form, scope, temporaries: 0, probabilities: Vec::new() };
+    let mut encoder = Encoder { tree, claim, rules, form, scope, coins: Vec::new() };
     let name = Name::new("main", Span::new(tree.body.span.source(), 0..0));
     let mut proc = Proc::new(claim.direction, name).with_calculus(Annotation::new(claim.calculus, []));
     let mut stmts = Vec::new();
@@ -60,8 +66,8 @@ pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) 
     let proc = (proc.with_clause(Clause::pre(pre)).with_clause(Clause::post(post)))
         .with_body(Block::new(stmts).with_span(tree.body.span))
         .with_span(tree.body.span);
-    let ranges = encoder.ranges(&proc)?;
-    Ok(Translation { file: ast::File::new([proc.into()]), ranges })
+
+    Ok(Translation { file: ast::File::new([proc.into()]), coins: encoder.coins })
 }
 
 struct Encoder<'a> {
@@ -70,9 +76,7 @@ struct Encoder<'a> {
     rules: &'a [Rule],
     form: Form,
     scope: Scope<'a>,
-    temporaries: usize,
-    /// Those that depend on the state.
-    probabilities: Vec<Expr>,
+    coins: Vec<Coin>,
 }
 
 impl Encoder<'_> {
@@ -86,20 +90,6 @@ impl Encoder<'_> {
         let Some((index, ty)) = context.reserved else { return Ok(value) };
         let limit = if self.claim.direction == Direction::Down { Quantifier::Sup } else { Quantifier::Inf };
         Ok(Expr::quantified(limit, [binding(index.into(), ty)], [], value).with_span(self.tree[id].span))
-    }
-
-    fn ranges(&mut self, main: &Proc) -> Fallible<Vec<Proc>> {
-        let mut ranges = Vec::new();
-        for (index, probability) in std::mem::take(&mut self.probabilities).into_iter().enumerate() {
-            let span = probability.span();
-            let mut proc = Proc::new(Direction::Up, Name::new(format!("range'{index}"), span));
-            proc.inputs = [&main.inputs[..], &main.outputs[..]].concat();
-            self.scope.size.add(proc.inputs.len() as u64, span)?;
-            let claim =
-                proc.with_clause(Clause::pre(Expr::integer(1))).with_clause(Clause::post(probability));
-            ranges.push(claim.with_body(Vec::new()));
-        }
-        Ok(ranges)
     }
 
     fn body(&mut self, body: &Body) -> Fallible<Block> {
@@ -127,7 +117,7 @@ impl Encoder<'_> {
             }
             StmtKind::Choice(ref left, probability, ref right) => {
                 let (left, probability) = (self.body(left)?, self.probability(probability)?.expr);
-                let (flip, coin) = self.flip(probability);
+                let (flip, coin) = self.flip(probability, ["left", "right"]);
                 let branches = [left, self.body(right)?];
                 vec![flip, self.branch(coin, branches, "this probability does not matter").with_span(span)]
             }
@@ -178,7 +168,7 @@ impl Encoder<'_> {
                 ("ast", vec![invariant, variant, Expr::var(VARIANT.0), prob, decrease])
             }
             Rule::Past { invariant, eps, k } => {
-                let (fall, bound) = (scope.constant(eps, Type::Real)?, scope.constant(k, Type::Real)?);
+                let (fall, bound) = (scope.decimal(eps)?, scope.decimal(k)?);
                 if fall.is_zero() || fall >= bound {
                     let message = "`--eps` must be above 0 and below `--k`";
                     return Err(Diagnostic::error(codes::BAD_OPTION, tree[eps].span, message).into());
@@ -186,7 +176,7 @@ impl Encoder<'_> {
                 ("past", vec![scope.expr(invariant, Type::Expectation)?, literal(&fall), literal(&bound)])
             }
             Rule::Ost { invariant, rounds, c } => {
-                let c = literal(&scope.constant(c, Type::Real)?);
+                let c = literal(&scope.decimal(c)?);
                 let [invariant, rounds, post] =
                     [invariant, rounds, self.claim.post].map(|id| scope.expr(id, Type::Expectation));
                 ("ost", vec![invariant?, rounds?, c, post?])
@@ -218,27 +208,19 @@ impl Encoder<'_> {
 
     fn probability(&mut self, id: ExprId) -> Fallible<Typed> {
         let probability = self.scope.typed(id, Type::Real, Context::default())?;
-        match &probability.value {
-            Some(value) if *value > Rational::ONE => {
-                return Err(out_of_range(self.tree[id].span, "this probability is above 1"));
-            }
-            Some(_) => {}
-            None => self.probabilities.push(probability.expr.clone()),
+        if probability.value.as_ref().is_some_and(|value| *value > Rational::ONE) {
+            return Err(out_of_range(self.tree[id].span, "this probability is above 1"));
         }
         Ok(probability)
     }
 
-    /// Declares a variable, which no slice removes, and gives its name.
-    fn temporary(&mut self, stem: &str, ty: Type, value: Expr, span: Span) -> (Stmt, Name) {
-        self.temporaries += 1;
-        let name = Name::new(format!("{stem}'{}", self.temporaries), span);
-        (Stmt::var(binding(name.clone(), ty), Some(value)).with_span(span), name)
-    }
-
-    fn flip(&mut self, probability: Expr) -> (Stmt, Expr) {
+    /// Declares a coin, which no slice removes.
+    fn flip(&mut self, probability: Expr, outcomes: [&str; 2]) -> (Stmt, Expr) {
         let span = probability.span();
-        let (flip, coin) = self.temporary("coin", Type::Bool, Expr::call("flip", [probability]), span);
-        (flip, Expr::var(coin))
+        let name = Name::new(format!("coin'{}", self.coins.len() + 1), span);
+        self.coins.push(Coin { name: name.clone(), outcomes: outcomes.map(String::from) });
+        let flip = Stmt::var(binding(name.clone(), Type::Bool), Some(Expr::call("flip", [probability])));
+        (flip.with_span(span), Expr::var(name))
     }
 
     fn assignment(&mut self, written: &Name, source: &Source, span: Span) -> Fallible<Vec<Stmt>> {
@@ -270,7 +252,7 @@ impl Encoder<'_> {
             }
             Source::Bernoulli(probability) => {
                 let probability = self.probability(probability)?.expr;
-                let (flip, coin) = self.flip(probability);
+                let (flip, coin) = self.flip(probability, ["1", "0"]);
                 Ok(vec![flip, store(indicator(coin))])
             }
             Source::Binomial(trials, probability) => self.binomial(trials, probability, span, store),
@@ -292,8 +274,9 @@ impl Encoder<'_> {
             return Ok(vec![store(Expr::call("binom", odds.iter().map(literal)).with_span(span))]);
         }
         // The target changes last, since the probability may depend on it.
-        let (start, count) = self.temporary("count", Type::Nat, Expr::integer(0), span);
-        let (flip, coin) = self.flip(probability.expr);
+        let count = Name::new(format!("count'{}", self.coins.len() + 1), span);
+        let start = Stmt::var(binding(count.clone(), Type::Nat), Some(Expr::integer(0))).with_span(span);
+        let (flip, coin) = self.flip(probability.expr, ["success", "failure"]);
         let more = Expr::binary(BinaryOp::Add, Expr::var(count.clone()), indicator(coin));
         let trial = Stmt::block(vec![flip, Stmt::assign(count.clone(), more).with_span(span)]);
         Ok([vec![start], vec![trial; trials as usize], vec![store(Expr::var(count))]].concat())
@@ -308,7 +291,7 @@ impl Encoder<'_> {
         store: impl Fn(Expr) -> Stmt,
     ) -> Fallible<Vec<Stmt>> {
         let (mut total, mut later) = (Rational::ZERO, None::<Block>);
-        for &(value, weight) in cases.iter().rev() {
+        for (index, &(value, weight)) in cases.iter().enumerate().rev() {
             let place = self.tree[value].span.to(self.tree[weight].span);
             let case = Block::new([store(self.scope.expr(value, ty)?)]).with_span(place);
             let weight = self.scope.constant(weight, Type::Real)?;
@@ -317,8 +300,9 @@ impl Encoder<'_> {
             later = Some(match later {
                 None => case,
                 Some(rest) => {
-                    let ((flip, coin), all) =
-                        (self.flip(literal(&share).with_span(span)), place.to(rest.span));
+                    let (taken, all) = (format!("case {}", index + 1), place.to(rest.span));
+                    let (flip, coin) =
+                        self.flip(literal(&share).with_span(span), [&taken, &format!("not {taken}")]);
                     let choice = self.branch(coin, [case, rest], "these probabilities do not matter");
                     Block::new([flip, choice.with_span(span)]).with_span(all)
                 }

@@ -25,7 +25,7 @@ mod scope;
 mod tree;
 mod wording;
 
-use heyvl::{Diagnostic, Loader, Program, Rejected, Sources};
+use heyvl::{Diagnostic, Loader, Program, Rejected, Sources, ast};
 
 use crate::claim::{Claim, Rule};
 use crate::encode::{Form, Translation};
@@ -71,7 +71,7 @@ impl Problem {
     /// # Errors
     /// At the first name or type error, or if the translation would exceed a limit.
     pub fn program(&self) -> Result<Program, Rejected> {
-        self.build(self.translate(&self.claim.plan.first_rules(), Form::Plain)?)
+        self.build(self.translate(&self.claim.plan.first_rules(), Form::Plain)?.file)
     }
 
     fn translate(&self, rules: &[Rule], form: Form) -> Result<Translation, Rejected> {
@@ -79,8 +79,8 @@ impl Problem {
             .map_err(|error| Rejected::new(self.sources.clone(), vec![*error]))
     }
 
-    fn build(&self, translation: Translation) -> Result<Program, Rejected> {
-        Loader::default().build(self.sources.clone(), &[translation.file]).map_err(|rejected| {
+    fn build(&self, file: ast::File) -> Result<Program, Rejected> {
+        Loader::default().build(self.sources.clone(), &[file]).map_err(|rejected| {
             let errors = rejected.diagnostics().iter().cloned().map(wording::in_pgcl).collect();
             Rejected::new(self.sources.clone(), errors)
         })

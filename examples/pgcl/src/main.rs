@@ -12,6 +12,8 @@ use heyvl_pgcl::{ClaimFlags, Problem};
 #[derive(Parser)]
 #[command(name = "heyvl-pgcl", version, after_help = frontend::EXIT_CODES)]
 #[command(arg_required_else_help = true, args_override_self = true)]
+// An unsat core tends to keep the two assumptions of each branch, and then gives no hint.
+#[command(mut_arg("slice_verify_via", |flag| flag.default_value("mus")))]
 struct Arguments {
     #[command(flatten)]
     frontend: FrontendFlags,

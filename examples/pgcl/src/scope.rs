@@ -12,6 +12,9 @@ use crate::limits::{MAX_EXPONENT, MAX_FOLDED_BITS, Size, check_nesting, deep};
 use crate::tree::{Decl, DeclKind, ExprId, ExprKind, Tree, Type};
 use crate::{Fallible, codes};
 
+/// The most places that a decimal is written with.
+const MAX_PLACES: u32 = 19;
+
 /// Where an expression stands.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Context {
@@ -110,6 +113,16 @@ impl<'a> Scope<'a> {
             let message = format!("this must be a constant of at most {MAX_FOLDED_BITS} bits");
             Diagnostic::error(codes::LITERAL_EXPECTED, self.tree[id].span, message).into()
         })
+    }
+
+    /// A constant for a proof rule, which HeyVL takes only as one token.
+    pub(crate) fn decimal(&mut self, id: ExprId) -> Fallible<Rational> {
+        let value = self.constant(id, Type::Real)?;
+        if value.is_integer() || as_decimal(&value).is_some() {
+            return Ok(value);
+        }
+        let message = format!("this must be a decimal of at most {MAX_PLACES} places: round it");
+        Err(Diagnostic::error(codes::LITERAL_EXPECTED, self.tree[id].span, message).into())
     }
 
     /// A constant `nat`. All that are too large for 64 bits exceed the same limits.
@@ -236,6 +249,10 @@ fn apply(op: BinaryOp, left: Typed, right: Typed) -> Fallible<Typed> {
         _ => None,
     });
     let span = left.expr.span().to(right.expr.span());
+    // HeyVL would warn of the truncation, which in pGCL is the only kind of subtraction.
+    if op == BinaryOp::Sub && value == Some(Rational::ZERO) {
+        return Ok(Typed::constant(&Rational::ZERO, result).at(span));
+    }
     Ok(Typed { expr: Expr::binary(op, left.expr, right.expr).with_span(span), ty: result, value })
 }
 
@@ -246,13 +263,21 @@ pub(crate) fn indicator(condition: Expr) -> Expr {
 
 /// A number that is not negative, as a decimal where a short one is exact.
 pub(crate) fn literal(value: &Rational) -> Expr {
-    let decimal = (1..=38).filter(|_| !value.is_integer()).find_map(|places| {
-        let scale = format!("1{}", "0".repeat(places));
-        let scaled = value * &scale.parse::<Rational>().ok()?;
-        scaled.is_integer().then(|| format!("{scaled}/{scale}"))
-    });
-    let text = decimal.unwrap_or_else(|| value.to_string());
+    let text = as_decimal(value).unwrap_or_else(|| value.to_string());
     Expr::number(text.parse::<ast::Number>().expect("pGCL has no negative numbers"))
+}
+
+/// A number that is no integer, as a fraction over a power of ten.
+fn as_decimal(value: &Rational) -> Option<String> {
+    let denominator = value.denominator().to_u64().filter(|_| !value.is_integer())?;
+    let scale =
+        (1..=MAX_PLACES).map(|places| 10_u64.pow(places)).find(|scale| scale.is_multiple_of(denominator))?;
+    Some(format!("{}/{scale}", value * &scale.into()))
+}
+
+/// The name in the source that an input or an output stands for.
+pub(crate) fn written(name: &str) -> &str {
+    name.strip_suffix('\'').or(name.strip_suffix("'0")).unwrap_or(name)
 }
 
 /// The input for a variable or a parameter. It must not hide a distribution of HeyVL.

@@ -2,11 +2,13 @@
 
 use heyvl::Diagnostic;
 
+use crate::Problem;
 use crate::claim::Rule;
-use crate::tree::Tree;
+use crate::encode::Coin;
 
-/// The first applies to states, which name the outputs.
-const WORDS: [(&str, &str); 12] = [
+/// The first three undo the renaming of variables.
+const WORDS: [(&str, &str); 13] = [
+    ("'0 = ", " = "),
     ("' = ", " = "),
     ("'`", "`"),
     ("pre #0", "the pre"),
@@ -33,23 +35,50 @@ pub(crate) fn in_pgcl(found: Diagnostic) -> Diagnostic {
         Some(help) if help.contains("`@uwlp`") => {
             found.with_help("under wlp, the pre, the post and each invariant must be at most 1 in all states")
         }
+        Some(help) if help.contains("`ite`") => found.with_help(
+            "the result is then an unknown value; exclude 0 in a guard, or by a factor such as `[0 < x]`",
+        ),
         _ => found,
     }
 }
 
-/// A loop's findings come at its head. Those about its invariant move to the option that states it.
-pub(crate) fn finding(found: Diagnostic, tree: &Tree, rules: &[Rule]) -> Diagnostic {
-    let found = in_pgcl(found);
-    let own_loop = tree.loops.iter().position(|&head| head == found.span());
-    match own_loop.and_then(|index| rules[index].invariant()) {
-        Some(invariant) if ABOUT_INVARIANTS.contains(&found.code().as_str()) => {
-            let moved =
-                Diagnostic::new(found.severity(), found.code(), tree[invariant].span, found.message());
-            found
-                .help()
-                .into_iter()
-                .fold(moved.with_label(found.span(), "for this loop"), Diagnostic::with_help)
+/// What it takes to retell the findings of one query.
+pub(crate) struct Wording<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) rules: &'a [Rule],
+    pub(crate) coins: &'a [Coin],
+}
+
+impl Wording<'_> {
+    /// A loop's findings come at its head. Those about its invariant move to the option that states it.
+    pub(crate) fn finding(&self, found: Diagnostic) -> Diagnostic {
+        let (message, tree) = (self.without_coins(found.message()), &self.problem.tree);
+        let found = in_pgcl(found.with_message(message));
+        let own_loop = tree.loops.iter().position(|&head| head == found.span());
+        match own_loop.and_then(|index| self.rules[index].invariant()) {
+            Some(invariant) if ABOUT_INVARIANTS.contains(&found.code().as_str()) => {
+                let moved =
+                    Diagnostic::new(found.severity(), found.code(), tree[invariant].span, found.message());
+                found
+                    .help()
+                    .into_iter()
+                    .fold(moved.with_label(found.span(), "for this loop"), Diagnostic::with_help)
+            }
+            _ => found,
         }
-        _ => found,
+    }
+
+    /// Tells a run as "left in line 5 then right in line 6".
+    fn without_coins(&self, message: &str) -> String {
+        let mut text = message.to_owned();
+        for Coin { name, outcomes } in self.coins.iter().filter(|coin| message.contains(&coin.name.text)) {
+            let Some(source) = self.problem.sources.get(name.span.source()) else { continue };
+            let line = source.position(name.span.start()).line();
+            for (value, outcome) in [true, false].iter().zip(outcomes) {
+                text =
+                    text.replace(&format!("{} = {value}", name.text), &format!("{outcome} in line {line}"));
+            }
+        }
+        text
     }
 }

@@ -1,0 +1,182 @@
+//! The program, as its users run it.
+
+use std::io::Write;
+use std::process::{Command, Output, Stdio};
+
+use serde_json::Value;
+
+const TWO_BITS: &str = include_str!("../programs/two-bits.pgcl");
+const RESERVOIR: &str = include_str!("../programs/reservoir.pgcl");
+const RETRIES: &str = include_str!("../programs/retries.pgcl");
+const WALK: &str = "nat x; while (0 < x) { {x := x - 1} [1/2] {}; tick(1) }";
+
+fn run(program: impl AsRef<[u8]>, flags: &[&str]) -> Output {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_heyvl-pgcl"));
+    let mut child =
+        command.arg("-").args(flags).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(program.as_ref()).unwrap();
+    child.wait_with_output().unwrap()
+}
+
+/// The report of the only proc in the only file.
+fn check(program: impl AsRef<[u8]>, flags: &[&str]) -> Value {
+    let output = run(program, &[flags, &["--format", "json"]].concat());
+    let document: Value = serde_json::from_slice(&output.stdout).unwrap();
+    let [file] = &document["files"].as_array().unwrap()[..] else { panic!("{document}") };
+    assert_eq!(file["diagnostics"], serde_json::json!([]));
+    let proc = file["procs"][0].clone();
+    assert_eq!(output.status.success(), proc["verdict"] == "verified");
+    proc
+}
+
+/// Each finding of the first slice, as `text it points at: message`.
+fn findings(program: &str, proc: &Value) -> Vec<String> {
+    let tell = |finding: &Value| {
+        let [line, from, to] =
+            ["line", "column", "end_column"].map(|key| finding[key].as_u64().unwrap() as usize - 1);
+        let text: String = program.lines().nth(line).unwrap().chars().take(to).skip(from).collect();
+        format!("{text}: {}", finding["message"].as_str().unwrap())
+    };
+    proc["slices"][0]["findings"].as_array().unwrap().iter().map(tell).collect()
+}
+
+/// Checks the verdict, also with slices and on the emitted HeyVL.
+#[track_caller]
+fn assert_verdict(program: &str, flags: &[&str], verdict: &str) {
+    assert_eq!(check(program, flags)["verdict"], verdict, "{program} {flags:?}");
+    for emit in [&["--emit-heyvl"][..], &["--emit-heyvl", "--slice-program"]] {
+        let text = String::from_utf8(run(program, &[flags, emit].concat()).stdout).unwrap();
+        let report =
+            heyvl::Verifier::default().verify(&heyvl::Program::from_source("emitted", &text).unwrap());
+        assert_eq!(report.verdict().unwrap().to_string(), verdict, "{text}");
+    }
+}
+
+#[test]
+fn the_error_slice_of_two_bits_drops_the_branch_that_clears_the_high_bit() {
+    let proc = check(TWO_BITS, &[]);
+    assert_eq!(proc["counterexample"]["value"], "1/2");
+    let expected = [
+        "[2 <= r]: the post is part of the error",
+        "{b0 := 0}: this branch is part of the error",
+        "{b0 := 1}: this branch is part of the error",
+        "{b1 := 1}: this branch is part of the error",
+    ];
+    assert_eq!(findings(TWO_BITS, &proc), expected);
+    assert!(proc["slices"][0]["notes"].to_string().contains("left in line 5 then right in line 6"));
+}
+
+#[test]
+fn the_lower_bound_of_two_bits_needs_no_sampling_of_the_low_bit() {
+    let proc = check(TWO_BITS, &["--calculus", "wlp", "--pre", "1/2", "--slice-program"]);
+    assert_eq!(proc["slices"][0]["kind"], "verification-preserving");
+    let expected = [
+        "b0 := 0: this assignment is not necessary",
+        "1/2: this probability does not matter",
+        "b0 := 1: this assignment is not necessary",
+        "b1 := 0: this assignment is not necessary",
+    ];
+    assert_eq!(findings(TWO_BITS, &proc), expected);
+}
+
+#[test]
+fn the_loop_of_the_reservoir_sampler_could_be_an_if() {
+    let proc = check(RESERVOIR, &["--slice-verify"]);
+    assert!(
+        findings(RESERVOIR, &proc).contains(&"while (next <= size): while could be an if statement".into())
+    );
+}
+
+#[test]
+fn a_failed_induction_blames_the_invariant_and_not_the_claim() {
+    let proc = check(RETRIES, &["--k", "1"]);
+    assert_eq!(proc["counterexample"]["real"], false);
+    assert_eq!(findings(RETRIES, &proc)[0], "lost + 1/3: invariant might not be inductive");
+}
+
+#[test]
+fn a_search_finds_a_proof_or_a_real_counterexample() {
+    assert_verdict(RETRIES, &[], "verified");
+    assert_verdict(RETRIES, &["--pre", "lost + 0.3"], "refuted");
+    assert_eq!(check(RETRIES, &["--pre", "lost + 0.3"])["counterexample"]["real"], true);
+    assert_eq!(
+        check(RETRIES, &["--pre", "lost + 0.3", "--checker", "kind", "--timeout", "0.3"])["verdict"],
+        "unknown"
+    );
+    assert_verdict(
+        &format!("# ARGS: --post 0 --pre=2*x --ert --checker kind --assert-inductive 1\n{WALK}"),
+        &[],
+        "verified",
+    );
+}
+
+#[test]
+fn each_encoding_tells_a_true_claim_from_a_wrong_one() {
+    let cases = [
+        ("encode-k-induction --calculus ert --k 2 --pre", "2*x", "verified", "1.9*x"),
+        ("encode-bmc --calculus ert --k 3 --pre", "2*x", "inconclusive", "x"),
+        ("encode-bmc --calculus wlp --k 3 --post [x=1] --pre", "0", "inconclusive", "[x=1]"),
+        ("encode-ast --variant x --decrease 1 --prob", "1/(v+2)", "verified", "0.6"),
+        ("encode-past-rule --invariant x+1 --k 1 --eps", "1/2", "verified", "0.6"),
+        ("encode-ost-rule --post [x=0] --past-invariant 2*x --c 1 --invariant", "1", "verified", "1+x"),
+        ("encode-omega-invariant --calculus ert --invariant", "[x=1&1<=n]", "verified", "[x=1]*3"),
+    ];
+    for (options, right, verdict, wrong) in cases {
+        assert_verdict(&format!("// ARGS: --encoding {options} {right}\n{WALK}"), &[], verdict);
+        assert_verdict(&format!("// ARGS: --encoding {options} {wrong}\n{WALK}"), &[], "refuted");
+    }
+}
+
+#[test]
+fn programs_have_their_exact_expected_values() {
+    let cases = [
+        ("x := unif(1, 6)", "7/2"),
+        ("x := bernoulli(.25)", "1/4"),
+        ("x := binomial(4, 25e-2)", "1"),
+        ("x := 1; x := binomial(3, 1/(x + 2))", "1"),
+        ("x := 1 : 1/2 + 9 : 0 + (2 + 2) : 0.25 + 2*4 : 1/4 + 5 : 0", "7/2"),
+        ("x := 0; loop (3) { {x := x + 1} [1/3] {} }", "1"),
+        ("x := 2 - 3 + 1 + 2^3^2 % 10 * 2", "5"),
+        ("x := 2; x := 7 - twice - 1", "2"),
+        ("flip := 3; {x := flip} [1/2] {x := 0}", "3/2"),
+        ("pre := 1; if (not (pre = 1) & false || pre >= 1) {x := 4} {x := 5}; tick(9)", "4"),
+    ];
+    for (statements, value) in cases {
+        let program = format!("nat x; nat flip; nat pre; const twice := 2 * x; {statements}");
+        for calculus in ["wp", "wlp"] {
+            let flags = ["--calculus", calculus, "--post", "x/10", "--pre", &format!("{value}/10")];
+            assert_verdict(&program, &flags, "verified");
+        }
+    }
+}
+
+#[test]
+fn states_have_the_names_of_the_source() {
+    let proc =
+        check(WALK, &["--encoding", "encode-past-rule", "--invariant", "x+1", "--k", "1", "--eps", "0.6"]);
+    assert!(proc["counterexample"]["state"]["x"].is_string());
+    assert!(!proc.to_string().contains("x'"), "{proc}");
+}
+
+#[test]
+fn an_ignored_option_and_a_doubtful_probability_get_warnings() {
+    let proc = check("nat x; {x := 0} [x] {}", &["--pre", "x", "--post", "x", "--variant", "x"]);
+    let codes: Vec<_> = proc["diagnostics"].as_array().unwrap().iter().map(|one| &one["code"]).collect();
+    assert_eq!(codes, ["probability-may-exceed-one", "unused-option"]);
+}
+
+#[test]
+fn a_file_gives_the_same_findings_however_it_was_saved() {
+    let utf16 = format!("\u{feff}{TWO_BITS}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let texts = [
+        format!("\u{feff}{TWO_BITS}"),
+        TWO_BITS.replace('\n', "\r\n"),
+        TWO_BITS.replace('\n', "\r"),
+        TWO_BITS.replace(' ', "\u{a0}"),
+    ];
+    let latin1 = [TWO_BITS.as_bytes(), b"# na\xefve"].concat();
+    let expected = findings(TWO_BITS, &check(TWO_BITS, &[]));
+    for bytes in texts.map(String::into_bytes).into_iter().chain([utf16, latin1]) {
+        assert_eq!(findings(TWO_BITS, &check(bytes, &[])), expected);
+    }
+}
