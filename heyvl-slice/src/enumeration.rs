@@ -74,7 +74,7 @@ impl<F> std::fmt::Debug for Enumeration<'_, F> {
 }
 
 /// The subsets of `0..count` with at most `largest` members, smaller ones first.
-fn subsets(count: usize, largest: usize) -> impl Iterator<Item = Vec<usize>> {
+pub(crate) fn subsets(count: usize, largest: usize) -> impl Iterator<Item = Vec<usize>> {
     std::iter::successors(Some(Vec::new()), move |subset: &Vec<usize>| {
         let size = subset.len();
         match (0..size).rfind(|&place| subset[place] + size - place < count) {

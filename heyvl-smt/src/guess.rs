@@ -16,6 +16,14 @@ const WORK: usize = 20_000;
 const FEWEST_STATES: usize = 6;
 const MOST_STATES: usize = 120;
 
+/// Which states to try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Guesses {
+    /// All zeros, all ones, and a mix.
+    First,
+    Further,
+}
+
 /// A state in which `formula` is true whatever the uninterpreted functions are. The symbols in
 /// `fixed` have the given values.
 pub(crate) fn guess(
@@ -23,6 +31,7 @@ pub(crate) fn guess(
     theory: &Arc<Theory>,
     formula: TermId,
     fixed: &[(TermId, bool)],
+    which: Guesses,
 ) -> Option<Model> {
     let nodes = terms.reachable([formula], |_| true);
     let symbols: Vec<_> = nodes.iter().filter_map(|&node| Some((node, symbol_type(terms, node)?))).collect();
@@ -30,7 +39,7 @@ pub(crate) fn guess(
     let mut model = Model::new(Choices::default(), theory);
     // The same states are tried every time, so that answers can be reproduced.
     let mut random = 0x9e37_79b9_7f4a_7c15_u64;
-    for round in 0..states {
+    for round in if which == Guesses::First { 0..states.min(3) } else { 3..states } {
         terms.check().ok()?;
         for &(symbol, ty) in &symbols {
             random = random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);

@@ -3,8 +3,8 @@
 use super::{descend, outcome, smaller_than};
 use crate::{Found, Guarantee, Oracle, Outcome, Proposal, Selection, SliceProblem, Slicer, Wanted};
 
-/// A search gives up once this many of its proposals could not be decided.
-const UNDECIDED: usize = 8;
+/// A search proposes no more once this many of its checks could not be decided.
+const UNDECIDED: usize = 4;
 
 /// Some verifying slice, from one unsatisfiable core.
 #[derive(Clone, Copy, Debug, Default)]

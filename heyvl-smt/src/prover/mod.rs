@@ -63,6 +63,8 @@ pub enum Effort {
     Brief,
     /// One short attempt, for a question that is asked of every proc.
     Glance,
+    /// Only what takes no Z3.
+    Instant,
 }
 
 /// What a prover has done so far.

@@ -13,7 +13,7 @@ use super::confirm::{all_small, confirmed};
 use super::{Answer, Effort, Prover, Query, Undecided};
 use crate::backend::{Assertion, Check, Reply};
 use crate::cases::{Case, Cases, Next};
-use crate::guess::guess;
+use crate::guess::{Guesses, guess};
 use crate::model::Model;
 use crate::schedule::{self, Attempt, Shape};
 use crate::theory::{Theory, instances};
@@ -103,16 +103,19 @@ impl<'s, 'a> Search<'s, 'a> {
         if self.formula == TermId::FALSE && !self.prover.dumps {
             return Ok(Break(Answer::Unsat(Vec::new())));
         }
-        if self.prover.shortcuts && !self.query.counts && self.query.misses < MISSES {
-            let guessed = guess(&self.prover.terms, &self.theory, self.formula, self.assumptions);
-            self.query.misses = if guessed.is_some() { 0 } else { self.query.misses + 1 };
-            step!(self.evaluated(guessed));
-        }
+        // Cases also find models, so most of the guesses are left until they have not helped.
+        let guesses = self.prover.shortcuts && !self.query.counts && self.query.misses < MISSES;
+        let misses = std::mem::take(&mut self.query.misses);
+        step!(self.guess(guesses, Guesses::First));
         if !self.prover.terms.has(self.formula, Features::FORALL) {
             step!(self.by_cases(None));
         }
-        if self.effort == Effort::Glance {
-            return self.glance();
+        step!(self.guess(guesses, Guesses::Further));
+        self.query.misses = misses + 1;
+        match self.effort {
+            Effort::Instant => return Ok(Continue(())),
+            Effort::Glance => return self.glance(),
+            Effort::Brief | Effort::Comparable | Effort::Full => {}
         }
         for round in 0.. {
             self.hopeful = false;
@@ -131,13 +134,19 @@ impl<'s, 'a> Search<'s, 'a> {
             let enough = match self.effort {
                 Effort::Full => false,
                 Effort::Comparable => round > self.prover.hardest_round && !self.shape.is_decidable(),
-                Effort::Brief | Effort::Glance => round > 0,
+                _ => round > 0 || self.shape.is_decidable(),
             };
             if enough || (!self.hopeful && (round >= schedule::PATIENCE || self.shape.is_decidable())) {
                 break;
             }
         }
         Ok(Continue(()))
+    }
+
+    fn guess(&mut self, wanted: bool, which: Guesses) -> Step {
+        let (terms, wanted) = (&self.prover.terms, wanted && self.pending.is_none());
+        let model = wanted.then(|| guess(terms, &self.theory, self.formula, self.assumptions, which));
+        self.evaluated(model.flatten())
     }
 
     /// Looks only for a contradiction, and only if no model is in sight.
