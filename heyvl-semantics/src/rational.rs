@@ -176,15 +176,19 @@ impl Rational {
 /// Euclid's algorithm. The binary one of `num-bigint` is quadratic even when one side is small or
 /// divides the other, and those are the usual cases with probabilities.
 fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
-    let (mut a, mut b) = (a.abs(), b.abs());
+    let (Some(twos_of_a), Some(twos_of_b)) = (a.trailing_zeros(), b.trailing_zeros()) else {
+        return (a + b).abs();
+    };
+    // Many fair coins make a long power of two, which would take as many rounds as any number.
+    let (mut a, mut b, twos) = (a.abs() >> twos_of_a, b.abs() >> twos_of_b, twos_of_a.min(twos_of_b));
     while !b.is_zero() {
         if let (Some(a), Some(b)) = (a.to_u64(), b.to_u64()) {
-            return a.gcd(&b).into();
+            return BigInt::from(a.gcd(&b)) << twos;
         }
         a %= &b;
         std::mem::swap(&mut a, &mut b);
     }
-    a
+    a << twos
 }
 
 impl Add for &Rational {
