@@ -235,6 +235,17 @@ impl ProcReport {
         self
     }
 
+    /// Replaces the bound and the value of the counterexample, if there is one. It is for a claim
+    /// that was encoded with other numbers than the user knows, such as a conditional probability.
+    #[must_use]
+    pub fn with_counterexample_sides(self, bound: Option<Number>, value: Option<Number>) -> Self {
+        let restated = |found: Counterexample| Counterexample {
+            evidence: found.evidence.with_sides(bound, value),
+            ..found
+        };
+        Self { counterexample: self.counterexample.map(restated), ..self }
+    }
+
     /// Withdraws a proof that says nothing about the source it was translated from: a verified
     /// proc becomes inconclusive, with `why` as its only note. Any other is left as it is.
     #[must_use]

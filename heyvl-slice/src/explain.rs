@@ -72,6 +72,13 @@ impl Evidence {
         self.state.iter_mut().for_each(|(name, _)| *name = rename(name));
     }
 
+    /// The same state with another bound and value.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_sides(self, bound: Option<Number>, value: Option<Number>) -> Self {
+        Self { bound, value, ..self }
+    }
+
     pub(crate) fn at_start(
         terms: &mut Terms,
         core: &Core,
