@@ -20,6 +20,8 @@ use crate::{Program, Verifier};
 pub enum InspectError {
     /// No proc with a body has this name.
     NoProc(String),
+    /// The slice was cut from another proc, or from a program that was loaded separately.
+    ForeignSlice,
     /// No statement of a rewritten proc stands there.
     NoStatement(Span),
     /// The value depends on something that has no exact value, as this text explains.
@@ -32,6 +34,7 @@ impl fmt::Display for InspectError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             InspectError::NoProc(name) => write!(f, "there is no proc `{name}` with a body"),
+            InspectError::ForeignSlice => f.write_str("this is no slice of that proc"),
             InspectError::NoStatement(_) => f.write_str("there is no statement here"),
             InspectError::NoValue(reason) => f.write_str(reason),
             InspectError::Stopped(stopped) => stopped.fmt(f),
@@ -67,10 +70,10 @@ impl Verifier {
     /// inconclusive. To keep the original text, use [`slice_source`](Self::slice_source).
     ///
     /// # Errors
-    /// If there is no such proc.
+    /// If there is no such proc, or the slice was not cut from it.
     pub fn slice_text(&self, program: &Program, proc: &str, slice: &Slice) -> Result<String, InspectError> {
-        let id = find(program, proc)?;
-        Ok(unparse(&program.0.typed, &program.0.dependencies, id, &slice.core(), [])?.to_string())
+        let (id, core) = sliced(program, proc, slice)?;
+        Ok(unparse(&program.0.typed, &program.0.dependencies, id, &core, [])?.to_string())
     }
 
     /// vp of the rewritten body of a proc for its posts: what its pres are compared with.
@@ -140,6 +143,12 @@ impl Verifier {
             cancel: self.cancel.clone(),
         })
     }
+}
+
+/// The proc with this name, and what `slice` leaves of it.
+pub(crate) fn sliced(program: &Program, name: &str, slice: &Slice) -> Result<(ProcId, Core), InspectError> {
+    let (id, core) = (find(program, name)?, slice.core());
+    if core.comes_from(&program.0.typed[id]) { Ok((id, core)) } else { Err(InspectError::ForeignSlice) }
 }
 
 fn find(program: &Program, name: &str) -> Result<ProcId, InspectError> {

@@ -87,12 +87,14 @@ impl Document {
     }
 
     /// Adds a proc of that program which got no report, as unknown for this reason.
+    #[doc(hidden)]
     pub fn add_unfinished(&mut self, name: &str, span: Span, reason: &str) {
         let (file, scope) = self.home(span);
         file.procs.push(ProcEntry { reason: Some(reason.into()), ..scope.unknown_proc(name, span) });
     }
 
     /// Records, as `stopped`, why the run ended early, so that files may be missing.
+    #[doc(hidden)]
     pub fn set_stopped(&mut self, reason: &str) {
         self.root.stopped = Some(reason.into());
     }

@@ -32,7 +32,7 @@ pub use heyvl_semantics::{Cancel, Limits, Number, ParseRationalError, Rational, 
 pub use heyvl_slice::{Evidence, Guarantee, Run, Slice, SliceKind, SliceOptions};
 pub use heyvl_syntax::{
     Code, Diagnostic, Label, ParseOptions, Position, Precedence, Severity, Source, SourceId, Sources, Span,
-    ast,
+    ast, parse,
 };
 pub use inspect::{InspectError, Vp};
 pub use program::{Loader, Program, Rejected};
@@ -51,8 +51,8 @@ pub mod slicing {
 /// What it takes to write a proof rule for loops.
 pub mod rules {
     pub use heyvl_semantics::ir::{
-        BinaryOp, Calculus, Choice, Comparison, Direction, Distribution, Expr, ExprKind, FuncId, Mark,
-        Message, ProcId, Quantifier, Stmt, StmtKind, Type, UnaryOp, Var, While,
+        BinaryOp, Calculus, Choice, Direction, Distribution, Expr, ExprKind, FuncId, Mark, Message, ProcId,
+        Quantifier, Stmt, StmtKind, Type, UnaryOp, Var, While,
     };
     pub use heyvl_semantics::rules::{Approximation, Loop, LoopRule, Parameter, Rewriting, SideCondition};
 }

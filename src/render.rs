@@ -20,6 +20,7 @@ use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{Group, Level};
 
 use self::excerpt::{Mark, excerpt};
+#[doc(hidden)]
 pub use self::summary::Summary;
 pub use self::text::printable;
 use self::text::{count, message};
@@ -62,7 +63,7 @@ impl Renderer {
         Self { warnings_are_errors, ..self }
     }
 
-    /// The warnings of a program, each of its procs, and a [`Summary`].
+    /// The warnings of a program, each of its procs, and a line that counts them.
     pub fn report(&self, report: &Report) -> String {
         let mut text = self.diagnostics(report.sources(), report.warnings());
         text.extend(report.procs().iter().map(|proc| self.proc(report.sources(), proc)));
@@ -126,6 +127,7 @@ impl Renderer {
     }
 
     /// The line for a proc that got no report, and is unknown for this reason.
+    #[doc(hidden)]
     pub fn unfinished(&self, sources: &Sources, name: &str, span: Span, reason: &str) -> String {
         self.headline(sources, name, span, Verdict::Unknown, reason)
     }

@@ -12,7 +12,7 @@ use heyvl_slice::{Granularity, Slice, SliceOptions};
 use heyvl_smt::Solver;
 use heyvl_syntax::Span;
 
-use crate::{ProcReport, Program, Report, Verdict, judge};
+use crate::{ProcReport, Program, Report, Verdict, inspect, judge};
 
 type Filter = dyn Fn(&str, Span) -> bool + Send + Sync;
 
@@ -100,10 +100,10 @@ impl Verifier {
 
     /// Checks a slice of the proc with this name afresh: its statements are deleted, and no switch
     /// is involved. The answer is about the goal alone, so it is never inconclusive. There is none
-    /// if `program` has no such proc.
+    /// unless the slice was cut from that proc of `program`.
     pub fn recheck(&self, program: &Program, proc: &str, slice: &Slice) -> Option<Verdict> {
-        let (id, _) = program.checked_procs().find(|(_, own)| *own.name == *proc)?;
-        Some(self.with_solver(|solver| judge::goal_alone(program, id, &slice.core(), &self.budget(), solver)))
+        let (id, core) = inspect::sliced(program, proc, slice).ok()?;
+        Some(self.with_solver(|solver| judge::goal_alone(program, id, &core, &self.budget(), solver)))
     }
 
     pub(crate) fn budget(&self) -> Budget {

@@ -1,9 +1,15 @@
-//! What `heyvl` shares with frontends for other languages: its [flags](CommonFlags), and the
-//! [frame](frontend) of a program that answers like `heyvl verify`.
+//! What the `heyvl` program shares with `heyvl-pgcl` and `heyvl-dice`: flags, reading files, printing
+//! and exit codes.
 //!
-//! This crate follows the command line and `clap`; the stable API is that of the `heyvl` crate.
+//! Invariants:
+//! - Printing, exiting and signal handlers are found here and in the programs, and in no lower crate.
+//! - Every verdict comes from the `heyvl` crate.
+//!
+//! This crate has no public API, since its items follow `clap` and may change in any release. What
+//! is stable are the flags, exit codes and JSON of the programs, and the `heyvl` crate.
 
 mod codes;
+#[doc(hidden)]
 pub mod frontend;
 #[doc(hidden)]
 pub mod input;
@@ -22,9 +28,11 @@ use heyvl::slicing::{Core, ExistsForall, First, Mus, StatementKind, Sus};
 use heyvl::{SliceOptions, Verifier};
 
 /// The default of `--mem`, in MB.
+#[doc(hidden)]
 pub const DEFAULT_MEMORY: usize = 8192;
 
 /// The format of the results, the time limit and the slicing flags.
+#[doc(hidden)]
 #[derive(Args, Clone, Debug)]
 #[command(about = None, long_about = None)]
 pub struct CommonFlags {
@@ -41,6 +49,7 @@ pub struct CommonFlags {
 }
 
 /// How results are printed.
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     /// For people
@@ -133,6 +142,7 @@ impl CommonFlags {
 }
 
 /// Parses a flag that counts something, from 1.
+#[doc(hidden)]
 pub fn positive() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..)
 }

@@ -104,6 +104,7 @@ impl fmt::Display for Stopped {
 impl std::error::Error for Stopped {}
 
 /// [`Limits`] with the clock running.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Budget {
     pub(crate) limits: Limits,

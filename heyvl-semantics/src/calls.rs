@@ -53,7 +53,7 @@ fn encode(
         Some((post, hint)) => {
             Stmt::new(StmtKind::Assume(direction, post)).with_message(Message::hint(codes::UNUSED_CALL, hint))
         }
-        None => Stmt::new(StmtKind::Assume(direction, direction.top())),
+        None => Stmt::new(StmtKind::Assume(direction, Expr::top(direction))),
     };
     let pres = pres
         .into_iter()

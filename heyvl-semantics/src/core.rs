@@ -7,7 +7,7 @@ use std::sync::Arc;
 use heyvl_syntax::{Span, deep};
 
 use crate::ir::{
-    Choice, Comparison, Direction, Distribution, Expr, Mark, Message, Stmt, StmtKind, Type, Var,
+    Choice, Comparison, Direction, Distribution, Expr, Mark, Message, Proc, Stmt, StmtKind, Type, Var,
 };
 use crate::{Budget, Stopped};
 
@@ -117,6 +117,8 @@ pub struct Core {
     nodes: Vec<Node>,
     root: StmtId,
     post: Expr,
+    /// The body of the proc whose goal it is.
+    origin: Option<Stmt>,
 }
 
 impl Core {
@@ -127,7 +129,8 @@ impl Core {
         parts: impl IntoIterator<Item = (Role, Stmt)>,
         budget: &Budget,
     ) -> Result<Core, Stopped> {
-        let mut core = Core { direction, nodes: Vec::new(), root: StmtId(0), post: direction.top() };
+        let mut core =
+            Core { direction, nodes: Vec::new(), root: StmtId(0), post: Expr::top(direction), origin: None };
         let top = Context { role: Role::Generated, span, marks: Arc::default(), parent: None, site: None };
         let root = core.push(&Stmt::block([]), Role::Generated, &top);
         let parts = parts.into_iter().map(|(role, stmt)| {
@@ -135,6 +138,15 @@ impl Core {
         });
         core.nodes[0].op = Op::Block(parts.collect::<Result<_, _>>()?);
         Ok(core)
+    }
+
+    pub(crate) fn with_origin(self, proc: &Proc) -> Core {
+        Core { origin: proc.body.clone(), ..self }
+    }
+
+    /// Whether it is the goal of this very proc, or was cut from that.
+    pub fn comes_from(&self, proc: &Proc) -> bool {
+        self.origin.as_ref().zip(proc.body.as_ref()).is_some_and(|(a, b)| a.identity() == b.identity())
     }
 
     /// The direction of the goal.

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::core::{Core, Role};
 use crate::dependencies::Dependencies;
-use crate::ir::{BinaryOp, Calculus, Clause, Message, Proc, ProcId, Program, Stmt, StmtKind, While};
+use crate::ir::{BinaryOp, Calculus, Clause, Expr, Message, Proc, ProcId, Program, Stmt, StmtKind, While};
 use crate::rules::{Approximation, Loop, Range};
 use crate::{Budget, Stopped, calculus, calls, codes};
 
@@ -78,8 +78,8 @@ impl Obligations {
             let stmt = Stmt::new(StmtKind::Assert(direction, post.expr.clone()));
             (Role::Post(index), stmt.at(place(post)).with_message(blamed))
         });
-        let goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?.into();
-        Ok(Self { goal, ..rewriter.found })
+        let goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?;
+        Ok(Self { goal: goal.with_origin(proc).into(), ..rewriter.found })
     }
 
     /// What it takes for the goal's vp to relate to the true value as `wanted`: either a note on
@@ -152,7 +152,7 @@ impl Obligations {
                     conditions.push(condition(*span, "the invariant", bounded(*span, None, value.clone())?));
                 }
                 Range::BodyAndRest(body) => {
-                    let round = bounded(*span, Some(body.clone()), crate::ir::Expr::number(1))?;
+                    let round = bounded(*span, Some(body.clone()), Expr::number(1))?;
                     conditions.push(condition(*span, "the value of a round", round));
                     for (copy, _) in
                         self.goal.nodes().filter(|(_, node)| node.is_site() && node.span == *span)
@@ -170,7 +170,8 @@ impl Obligations {
         if proc.calculus == Some(Calculus::Wlp) {
             for member in dependencies.cycle(self.proc).map(|member| &program[member]) {
                 let meet = direction.pick(BinaryOp::Min, BinaryOp::Max);
-                let pre = member.pres.iter().fold(direction.top(), |all, pre| all.binary(meet, &pre.expr));
+                let pre =
+                    member.pres.iter().fold(Expr::top(direction), |all, pre| all.binary(meet, &pre.expr));
                 let what = format!("the pre of the recursive `{}`", member.name);
                 conditions.push(condition(member.name_span, &what, bounded(member.name_span, None, pre)?));
             }
@@ -269,6 +270,7 @@ impl Rewriter<'_> {
             return Err(Stopped::Statements(self.budget.limits.statements));
         }
         let rewriting = written.rule.rewrite(&site);
+        rewriting.check(self.program, body, self.budget)?;
         let bounds = self.proc.direction.pick("lower", "upper");
         let otherwise = format!("here `@{}` gives no {bounds} bounds", written.rule_name());
         self.inexact(span, rewriting.approximation, &rewriting.if_inconclusive.unwrap_or(otherwise));

@@ -9,7 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{Core, Op, Role, StmtId};
-use crate::ir::{Choice, Direction, Distribution, Expr, ExprKind, FuncId, ProcId, Program, Type, Var};
+use crate::ir::{Choice, Distribution, Expr, ExprKind, FuncId, ProcId, Program, Type, Var};
 use crate::{Dependencies, Stopped};
 
 /// A declaration with one of these names could hide what the tree needs, or be hidden by it.
@@ -134,7 +134,7 @@ impl Writer {
         core: &Core,
         axioms: &[&Expr],
     ) -> Result<ast::Proc, Stopped> {
-        let mut proc = ast::Proc::new(written(core.direction()), name);
+        let mut proc = ast::Proc::new(core.direction(), name);
         (proc.inputs, proc.outputs) = (self.bindings(inputs), self.bindings(outputs));
         (self.locals, self.called) = (inputs.iter().chain(outputs).cloned().collect(), FxHashSet::default());
         let parameters = self.locals.len();
@@ -193,12 +193,12 @@ impl Writer {
             Op::Assign(var, value) => Stmt::assign(self.target(var), self.read(value)?),
             Op::Sample(var, distribution) => Stmt::assign(self.target(var), self.distribution(distribution)?),
             Op::Havoc(_, vars) if vars.is_empty() => return Ok(()),
-            Op::Havoc(way, vars) => Stmt::havoc(written(*way), vars.iter().map(|var| self.target(var))),
-            Op::Assert(way, e) => Stmt::assert(written(*way), self.read(e)?),
-            Op::Assume(way, e) => Stmt::assume(written(*way), self.read(e)?),
-            Op::Compare(way, e) => Stmt::compare(written(*way), self.read(e)?),
-            Op::Validate(way) => Stmt::validate(written(*way)),
-            Op::Negate(way) => Stmt::negate(written(*way)),
+            Op::Havoc(way, vars) => Stmt::havoc(*way, vars.iter().map(|var| self.target(var))),
+            Op::Assert(way, e) => Stmt::assert(*way, self.read(e)?),
+            Op::Assume(way, e) => Stmt::assume(*way, self.read(e)?),
+            Op::Compare(way, e) => Stmt::compare(*way, self.read(e)?),
+            Op::Validate(way) => Stmt::validate(*way),
+            Op::Negate(way) => Stmt::negate(*way),
             Op::Reward(e) => Stmt::reward(self.read(e)?),
             Op::Weigh(e) => Stmt::weigh(self.read(e)?),
             Op::If(guard, a, b) => {
@@ -228,8 +228,4 @@ impl Writer {
         let counts = counts.into_iter().map(|count| self.number(count, &Type::UInt));
         Ok(ast::Expr::call(name, counts.collect::<Result<Vec<_>, _>>()?))
     }
-}
-
-fn written(direction: Direction) -> ast::Direction {
-    direction.pick(ast::Direction::Down, ast::Direction::Up)
 }

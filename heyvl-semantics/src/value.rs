@@ -7,6 +7,8 @@ use crate::Rational;
 use crate::ir::Type;
 
 /// An exact number or ∞, ordered with ∞ on top. It prints as `1/3` or `∞`.
+///
+/// This is what results hold. A literal in a syntax tree is an `ast::Number`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Number {
     /// A fraction.
@@ -65,6 +67,7 @@ impl Value {
     }
 
     /// Whether this is a value of `ty`. An opaque one is not known to be.
+    #[doc(hidden)]
     pub fn lies_in(&self, ty: &Type) -> bool {
         match self {
             Value::Bool(_) => *ty == Type::Bool,

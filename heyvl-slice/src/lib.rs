@@ -8,6 +8,8 @@
 //! - Slicing never changes a verdict. That is always the one of the whole program.
 //! - A slice is confirmed by the oracle, and states only the [`Guarantee`] that was proved.
 //! - The built-in [`strategies`] use nothing that a strategy written elsewhere could not.
+//!
+//! Depend on `heyvl`, which re-exports all that is visible here. Hidden items may change in any release.
 
 mod assignments;
 mod candidates;
@@ -26,13 +28,18 @@ mod solver_oracle;
 pub mod strategies;
 mod stuck;
 
+#[doc(hidden)]
 pub use candidates::Granularity;
 pub use enumeration::Enumeration;
-pub use explain::{Evidence, Failure};
+pub use explain::Evidence;
+#[doc(hidden)]
+pub use explain::Failure;
 pub use options::SliceOptions;
 pub use oracle::{Bounds, Found, Guarantee, Oracle, Outcome, Proposal, Slicer, Wanted};
 pub use problem::{Candidate, Class, Goal, Selection, SliceProblem, StatementKind};
 pub use runs::Run;
+#[doc(hidden)]
 pub use search::{error_slices, verifying_slice};
 pub use slice::{Slice, SliceKind};
+#[doc(hidden)]
 pub use stuck::obligations;

@@ -5,6 +5,9 @@ use std::fmt;
 use crate::{Selection, SliceProblem};
 
 /// A way to search for a slice.
+///
+/// The verifier confirms the selection that it returns, and keeps the whole program if that is no
+/// slice. The [`Guarantee`] is taken on trust. A slicer never changes a verdict.
 pub trait Slicer: Send + Sync {
     /// What reports call it.
     fn name(&self) -> &str;

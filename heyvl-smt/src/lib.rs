@@ -1,14 +1,16 @@
 //! Decides formulas of HeyLo with Z3.
 //!
 //! A goal is lowered in two steps, both on the shared term graph: quantifiers that a counterexample
-//! may choose are dropped, and ∞ is folded into Boolean conditions. A [`Prover`] then tries exact
+//! may choose are dropped, and ∞ is folded into Boolean conditions. A `Prover` then tries exact
 //! evaluation, and after that a fixed schedule of solver settings with growing resource limits.
 //!
 //! Invariants:
 //! - Nothing here knows of slicing.
-//! - Z3 runs on threads that a [`Solver`] owns, so the caller's own Z3 context is never touched.
+//! - Z3 runs on threads that a `Solver` owns, so the caller's own Z3 context is never touched.
 //! - An interrupted or undecided check is never a proof, and a model counts only once it is
 //!   confirmed against the real definitions of funcs.
+//!
+//! This crate has no public API: it is a part of `heyvl`, and its items may change in any release.
 
 mod backend;
 mod cases;
@@ -19,7 +21,11 @@ mod prover;
 mod schedule;
 mod theory;
 
+#[doc(hidden)]
 pub use backend::Solver;
+#[doc(hidden)]
 pub use lower::Encoding;
+#[doc(hidden)]
 pub use model::Model;
+#[doc(hidden)]
 pub use prover::{Answer, Effort, Prover, Query, Statistics, Undecided};

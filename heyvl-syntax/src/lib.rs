@@ -12,7 +12,10 @@
 //! assert!(file.to_string().starts_with("proc coin() -> (b: Bool)\n    pre 0.5\n"));
 //! ```
 //!
-//! Invariant: names and types mean nothing here. Which of them exist is for the checker to say.
+//! Invariants:
+//! - Names and types mean nothing here. Which of them exist is for the checker to say.
+//! - No solver is needed, so a formatter or a generator can depend on this crate alone.
+//! - A tree of any depth can be cloned, compared, printed and dropped.
 
 pub mod ast;
 pub mod codes;

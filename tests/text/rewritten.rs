@@ -108,7 +108,7 @@ impl LoopRule for Signed {
         let i = Var::new("i", Type::Int);
         let difference =
             Expr::var(&i).binary(BinaryOp::Sub, &Expr::number(1)).substitute(&i, &Expr::number(0));
-        let claim = Direction::Down.embed(&difference.binary(BinaryOp::Eq, &Expr::number(-1)));
+        let claim = difference.binary(BinaryOp::Eq, &Expr::number(-1)).embed(Direction::Down);
         Rewriting::new(Stmt::new(StmtKind::Assert(Direction::Down, claim)), Approximation::Under)
     }
 }

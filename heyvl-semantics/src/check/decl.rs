@@ -4,7 +4,7 @@ use heyvl_syntax::{Precedence, Span, ast};
 
 use super::precedence::Readings;
 use super::scope::{Entity, Role};
-use super::{Checker, codes, direction};
+use super::{Checker, codes};
 use crate::ir::{Axiom, Clause, Direction, Expr, ExprKind, Func, FuncId, Proc, ProcId, Program, Type, Var};
 
 /// What a call needs to know of a proc or a func. What has a faulty type is `None`.
@@ -104,9 +104,7 @@ impl<'a> Checker<'a> {
 
     fn add_signature(&mut self, item: Item<'a>) {
         let (span, direction, inputs, outputs, result) = match item {
-            Item::Proc(proc) => {
-                (proc.name.span, direction(proc.direction), &proc.inputs[..], &proc.outputs[..], None)
-            }
+            Item::Proc(proc) => (proc.name.span, proc.direction, &proc.inputs[..], &proc.outputs[..], None),
             Item::Raw(block) => (block.span, Direction::Down, &[][..], &[][..], None),
             Item::Func(func) => {
                 (func.name.span, Direction::Down, &func.parameters[..], &[][..], Some(&func.result))

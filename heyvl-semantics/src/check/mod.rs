@@ -119,13 +119,6 @@ impl Reported<'_> {
     }
 }
 
-fn direction(direction: ast::Direction) -> Direction {
-    match direction {
-        ast::Direction::Down => Direction::Down,
-        ast::Direction::Up => Direction::Up,
-    }
-}
-
 /// "1 output", "2 outputs".
 fn counted(count: usize, noun: &str) -> String {
     match count {

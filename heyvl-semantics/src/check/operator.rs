@@ -66,7 +66,7 @@ impl<'a> Checker<'a> {
         let (wanted, example) = match op {
             Add | Sub | Mul | Lt | Le | Gt | Ge => ("numbers", Type::UInt),
             Div => ("finite numbers", Type::Real),
-            Rem => ("`UInt` or `Int`", Type::Int),
+            Mod => ("`UInt` or `Int`", Type::Int),
             Min | Max | Eq | Ne => ("numbers or `Bool`", Type::UInt),
             And | Or => ("`Bool`", Type::Bool),
             Implies | CoImplies | Compare | CoCompare => {
@@ -120,7 +120,7 @@ pub(super) fn binary_op(op: ast::BinaryOp) -> Option<BinaryOp> {
         ast::BinaryOp::Sub => BinaryOp::Sub,
         ast::BinaryOp::Mul => BinaryOp::Mul,
         ast::BinaryOp::Div => BinaryOp::Div,
-        ast::BinaryOp::Mod => BinaryOp::Rem,
+        ast::BinaryOp::Mod => BinaryOp::Mod,
         ast::BinaryOp::Min => BinaryOp::Min,
         ast::BinaryOp::Max => BinaryOp::Max,
         ast::BinaryOp::Lt => BinaryOp::Lt,

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 
 use super::call::Target;
 use super::scope::{Entity, Role};
-use super::{Checker, all, codes, direction};
+use super::{Checker, all, codes};
 use crate::ir::{Choice, Expr, Stmt, StmtKind, Type, Var};
 
 impl<'a> Checker<'a> {
@@ -53,19 +53,13 @@ impl<'a> Checker<'a> {
             }
             Written::Havoc(way, names) => {
                 self.require_names(names, "`havoc`")?;
-                StmtKind::Havoc(direction(*way), self.modified(names)?)
+                StmtKind::Havoc(*way, self.modified(names)?)
             }
-            Written::Assert(way, e) => {
-                StmtKind::Assert(direction(*way), self.argument(e, way.prefix(), "assert"))
-            }
-            Written::Assume(way, e) => {
-                StmtKind::Assume(direction(*way), self.argument(e, way.prefix(), "assume"))
-            }
-            Written::Compare(way, e) => {
-                StmtKind::Compare(direction(*way), self.argument(e, way.prefix(), "compare"))
-            }
-            Written::Validate(way) => StmtKind::Validate(direction(*way)),
-            Written::Negate(way) => StmtKind::Negate(direction(*way)),
+            Written::Assert(way, e) => StmtKind::Assert(*way, self.argument(e, way.prefix(), "assert")),
+            Written::Assume(way, e) => StmtKind::Assume(*way, self.argument(e, way.prefix(), "assume")),
+            Written::Compare(way, e) => StmtKind::Compare(*way, self.argument(e, way.prefix(), "compare")),
+            Written::Validate(way) => StmtKind::Validate(*way),
+            Written::Negate(way) => StmtKind::Negate(*way),
             Written::Reward(amount) => StmtKind::Reward(self.argument(amount, "", "reward")),
             Written::Weigh(factor) => StmtKind::Weigh(self.argument(factor, "", "weigh")),
             Written::If(choice, then, otherwise) => {

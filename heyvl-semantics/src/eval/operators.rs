@@ -101,13 +101,13 @@ impl Operator {
             CoImplies | CoCompare => !a && b,
             Eq => a == b,
             Ne => a != b,
-            Add | Sub | Mul | Div | Rem | Lt | Le | Gt | Ge => return Err(Unknown::IllTyped),
+            Add | Sub | Mul | Div | Mod | Lt | Le | Gt | Ge => return Err(Unknown::IllTyped),
         }))
     }
 
     fn on_numbers(self, a: &Number, b: &Number, meter: &mut Meter) -> Result<Outcome, Stopped> {
         use BinaryOp::*;
-        if let (Add | Sub | Mul | Div | Rem, Finite(a), Finite(b)) = (self.op, a, b) {
+        if let (Add | Sub | Mul | Div | Mod, Finite(a), Finite(b)) = (self.op, a, b) {
             meter.admit(a)?;
             meter.admit(b)?;
             let Some(result) = self.arithmetic(a, b) else { return Ok(Err(Unknown::ZeroDivisor(self.span))) };
@@ -132,7 +132,7 @@ impl Operator {
             Implies | CoImplies => b.clone().into(),
             Compare => embed(a <= b),
             CoCompare => embed(a < b),
-            Div | Rem | And | Or => return Ok(Err(Unknown::IllTyped)),
+            Div | Mod | And | Or => return Ok(Err(Unknown::IllTyped)),
         }))
     }
 

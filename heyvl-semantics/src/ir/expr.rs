@@ -8,7 +8,7 @@ use heyvl_syntax::{Span, deep};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::{FuncId, Type};
+use super::{Direction, FuncId, Type};
 use crate::Rational;
 
 /// A variable. Each call of [`Var::new`] makes one that differs from all others, whatever its name.
@@ -68,7 +68,7 @@ impl fmt::Debug for Var {
     }
 }
 
-/// An operator with one operand.
+/// An operator of a typed [`Expr`] with one operand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum UnaryOp {
@@ -82,7 +82,7 @@ pub enum UnaryOp {
     Iverson,
 }
 
-/// An operator with two operands.
+/// An operator of a typed [`Expr`] with two operands. The variants are named as in the syntax tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum BinaryOp {
@@ -94,8 +94,8 @@ pub enum BinaryOp {
     Mul,
     /// `/`
     Div,
-    /// `%`
-    Rem,
+    /// `%`, whose result is never negative.
+    Mod,
     /// `⊓`
     Min,
     /// `⊔`
@@ -126,7 +126,7 @@ pub enum BinaryOp {
     CoCompare,
 }
 
-/// A binder over all values of a type.
+/// A binder of a typed [`Expr`], over all values of a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Quantifier {
@@ -165,7 +165,7 @@ impl BinaryOp {
             Add | Sub | Mul => join.filter(Type::is_number),
             Min | Max => join.filter(|ty| ty.is_number() || *ty == Type::Bool),
             Div => [Type::UReal, Type::Real].into_iter().find(|ty| a.fits(ty) && b.fits(ty)),
-            Rem => join.filter(|ty| ty.fits(&Type::Int)),
+            Mod => join.filter(|ty| ty.fits(&Type::Int)),
             Lt | Le | Gt | Ge => join.filter(Type::is_number).map(|_| Type::Bool),
             Eq | Ne => join.map(|_| Type::Bool),
             And | Or => join.filter(|ty| *ty == Type::Bool),
@@ -208,7 +208,7 @@ pub enum ExprKind {
     Invalid,
 }
 
-/// A typed expression.
+/// A typed expression, as loop rules read and write it. Programs are built from `ast::Expr`.
 ///
 /// No constructor fails. An ill-typed combination has no [type](Expr::ty), nor has anything built
 /// from it, and a program that holds it is refused.
@@ -258,6 +258,19 @@ impl Expr {
     /// `∞`
     pub fn infinity() -> Self {
         Self::typed(ExprKind::Infinity, Some(Type::EUReal))
+    }
+
+    /// The value that meets every bound: ∞ going down, 0 going up.
+    pub fn top(direction: Direction) -> Self {
+        direction.pick(Self::infinity(), Self::number(0))
+    }
+
+    /// [`top`](Self::top) where this condition holds and the opposite elsewhere: `?(b)` going down,
+    /// `!?(b)` going up.
+    #[must_use]
+    pub fn embed(&self, direction: Direction) -> Self {
+        let embedded = self.unary(UnaryOp::Embed);
+        direction.pick(embedded.clone(), embedded.unary(UnaryOp::Not))
     }
 
     /// The value of a variable.

@@ -7,11 +7,11 @@ use heyvl_syntax::Span;
 
 use super::{Direction, Expr, Stmt, Type, Var};
 
-/// Names a proc of one [`Program`].
+/// Names a proc of one program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ProcId(pub(crate) usize);
 
-/// Names a func of one [`Program`].
+/// Names a func of one program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FuncId(pub(crate) usize);
 
@@ -48,6 +48,7 @@ impl fmt::Display for Calculus {
 }
 
 /// A `pre` or a `post`.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Clause {
@@ -58,6 +59,7 @@ pub struct Clause {
 }
 
 /// A proc or a coproc.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Proc {
@@ -84,6 +86,7 @@ pub struct Proc {
 }
 
 /// A func of a domain.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Func {
@@ -102,6 +105,7 @@ pub struct Func {
 }
 
 /// An axiom of a domain.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Axiom {
@@ -114,6 +118,7 @@ pub struct Axiom {
 }
 
 /// The declarations of one global scope, in source order.
+#[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub(crate) procs: Vec<Proc>,

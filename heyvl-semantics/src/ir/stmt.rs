@@ -5,46 +5,9 @@ use std::sync::Arc;
 
 use heyvl_syntax::{Code, Diagnostic, Severity, Span, deep};
 
-use super::{Expr, ProcId, Type, UnaryOp, Var};
+use super::{Direction, Expr, ProcId, Type, Var};
 use crate::Rational;
 use crate::rules::LoopRule;
-
-/// Which of two dual forms: `proc`, `assert` and `havoc` point down, and their `co` forms up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Direction {
-    /// Lower bounds.
-    Down,
-    /// Upper bounds.
-    Up,
-}
-
-impl Direction {
-    /// The other direction.
-    #[must_use]
-    pub fn dual(self) -> Direction {
-        self.pick(Direction::Up, Direction::Down)
-    }
-
-    /// `down` or `up`, whichever this is.
-    pub fn pick<T>(self, down: T, up: T) -> T {
-        match self {
-            Direction::Down => down,
-            Direction::Up => up,
-        }
-    }
-
-    /// The value that meets every bound: ∞ going down, 0 going up.
-    pub fn top(self) -> Expr {
-        self.pick(Expr::infinity(), Expr::number(0))
-    }
-
-    /// [`top`](Self::top) where `condition` holds and the opposite elsewhere: `?(b)` going down,
-    /// `!?(b)` going up.
-    pub fn embed(self, condition: &Expr) -> Expr {
-        let embedded = condition.unary(UnaryOp::Embed);
-        self.pick(embedded.clone(), embedded.unary(UnaryOp::Not))
-    }
-}
 
 /// How the two branches of an unguarded `if` combine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -140,11 +103,12 @@ impl Message {
     /// Holds the hint back unless all statements of the same loop with a message of this `code`
     /// are removed too.
     #[must_use]
-    pub fn only_without(self, code: Code) -> Self {
+    pub(crate) fn only_without(self, code: Code) -> Self {
         Self { needs_removed: Some(code), ..self }
     }
 
     /// The message as an error or a hint at `span`.
+    #[doc(hidden)]
     pub fn at(&self, span: Span) -> Diagnostic {
         let severity = if self.is_hint { Severity::Hint } else { Severity::Error };
         self.help
@@ -152,13 +116,15 @@ impl Message {
             .fold(Diagnostic::new(severity, self.code, span, &*self.text), |d, help| d.with_help(&**help))
     }
 
-    /// The code given to [`only_without`](Self::only_without).
+    /// The code given to `only_without`.
+    #[doc(hidden)]
     pub fn needs_removed(&self) -> Option<Code> {
         self.needs_removed
     }
 }
 
 /// Names the bound of a generated `validate; assume e`, for the note on where a proof breaks.
+#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Comparison {
@@ -289,7 +255,7 @@ impl Stmt {
 
     /// Says which bound this generated `assume`, which follows a `validate`, compares with.
     #[must_use]
-    pub fn with_comparison(mut self, comparison: Comparison) -> Self {
+    pub(crate) fn with_comparison(mut self, comparison: Comparison) -> Self {
         Arc::make_mut(&mut self.0).comparison = Some(comparison);
         self
     }
@@ -314,6 +280,11 @@ impl Stmt {
     /// Where it is written, unless it is generated.
     pub fn span(&self) -> Option<Span> {
         self.0.span
+    }
+
+    /// The same for all clones of this statement, and for no other while it lives.
+    pub(crate) fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0) as usize
     }
 
     pub(crate) fn message(&self) -> Option<&Message> {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-/// A type of HeyVL.
+/// A type of HeyVL, with its name resolved. As it is written, it is an `ast::Type`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Type {

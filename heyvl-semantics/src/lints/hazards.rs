@@ -144,7 +144,7 @@ fn is_open_flip(op: &Op) -> bool {
 
 fn open_divisor(expr: &Expr) -> Option<&Expr> {
     match expr.kind() {
-        ExprKind::Binary(BinaryOp::Div | BinaryOp::Rem, _, b)
+        ExprKind::Binary(BinaryOp::Div | BinaryOp::Mod, _, b)
             if constant(b).is_none_or(|b| b == Number::ZERO) =>
         {
             Some(b)

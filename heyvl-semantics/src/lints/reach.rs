@@ -12,7 +12,7 @@ use crate::{Budget, Stopped};
 
 /// Ends the runs in which the argument of an assertion or assumption is 0 (going up: ∞).
 pub(super) fn fact(direction: Direction, e: &Expr) -> Stmt {
-    let excluded = e.binary(BinaryOp::Eq, &direction.dual().top());
+    let excluded = e.binary(BinaryOp::Eq, &Expr::top(direction.dual()));
     Stmt::new(StmtKind::Assume(Up, excluded.unary(UnaryOp::Embed)))
 }
 

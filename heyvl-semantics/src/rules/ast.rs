@@ -113,7 +113,7 @@ impl LoopRule for Ast {
         let on_entry =
             Message::error(codes::INVARIANT_ON_ENTRY, "the invariant might not hold when the loop starts");
         let summary = Stmt::block([
-            Stmt::new(StmtKind::Assert(direction, direction.embed(&invariant))).with_message(on_entry),
+            Stmt::new(StmtKind::Assert(direction, invariant.embed(direction))).with_message(on_entry),
             site.exit(Stmt::block([]), &invariant),
         ]);
         let rewriting = Rewriting::new(summary, Approximation::proving(direction)).read_as(Calculus::Wp);

@@ -87,7 +87,7 @@ fn induction(site: &Loop<'_>, k: u64, invariant: &Expr) -> Rewriting {
         .only_without(codes::UNUSED_ROUND);
     let mut rounds = site.round(Stmt::block([
         Stmt::new(StmtKind::Assert(direction, invariant.clone())).with_message(not_inductive),
-        Stmt::new(StmtKind::Assume(direction, direction.dual().top())).with_message(could_be_if),
+        Stmt::new(StmtKind::Assume(direction, Expr::top(direction.dual()))).with_message(could_be_if),
     ]));
     for round in (1..k).rev() {
         let unused = format!("the proof does not use the invariant after round {round}");

@@ -9,6 +9,7 @@ mod rewriting;
 mod round;
 mod site;
 mod unroll;
+mod well_formed;
 
 use std::fmt;
 use std::sync::Arc;
@@ -23,7 +24,12 @@ use crate::ir::Type;
 
 /// A proof rule: the meaning of `@name(arguments) while G { B }`.
 ///
-/// A rule is trusted. If the [`Approximation`] it states is wrong, so are the verdicts.
+/// A rule is trusted. If the [`Approximation`] it states is wrong, so are the verdicts. Its form is
+/// checked, though: if a [`Rewriting`] is ill-typed, holds a loop or a call, or mentions a func or a
+/// domain that the program lacks, the proc is unknown for [`Stopped::IllFormed`](crate::Stopped).
+///
+/// The methods may be called several times for one loop and on any thread, and must give the same
+/// answer each time. A panic in one reaches the caller.
 pub trait LoopRule: Send + Sync {
     /// The name of the annotation, without the `@`.
     fn name(&self) -> &str;
@@ -31,7 +37,8 @@ pub trait LoopRule: Send + Sync {
     /// What the annotation takes. The other methods see only arguments that conform.
     fn parameters(&self) -> Vec<Parameter>;
 
-    /// The errors that reject this use of the rule. Here the body is as written.
+    /// The errors that reject this use of the rule. Here the body is as written, and it and the
+    /// guard may have type errors, which are reported anyway.
     fn check(&self, site: &Loop<'_>) -> Vec<Diagnostic> {
         let _ = site;
         Vec::new()
@@ -47,7 +54,7 @@ pub trait LoopRule: Send + Sync {
     fn rewrite(&self, site: &Loop<'_>) -> Rewriting;
 }
 
-/// One parameter of a [`LoopRule`].
+/// One parameter of a [`LoopRule`]. Its `name` is what messages call it, such as "invariant".
 #[derive(Clone, Debug)]
 pub struct Parameter {
     /// What messages call it: "invariant".
@@ -105,6 +112,7 @@ impl Parameter {
 }
 
 /// The proof rules that a program may use. The default has the built-in ones.
+#[doc(hidden)]
 #[derive(Clone)]
 pub struct Rules(Vec<Arc<dyn LoopRule>>);
 

@@ -33,7 +33,7 @@ impl SideCondition {
     /// Wherever the Boolean `premise` holds, so does the Boolean `claim`.
     pub fn holds(premise: &Expr, claim: &Expr, message: Message) -> Self {
         let down = Direction::Down;
-        Self::bound(premise, down, &down.top(), Stmt::block([]), &down.embed(claim), message)
+        Self::bound(premise, down, &Expr::top(down), Stmt::block([]), &claim.embed(down), message)
     }
 
     /// Wherever the Boolean `premise` holds, `pre` is a lower bound (going up: an upper bound) on
@@ -47,7 +47,7 @@ impl SideCondition {
         message: Message,
     ) -> Self {
         let program = Stmt::block([
-            Stmt::new(StmtKind::Assume(direction, direction.embed(premise))),
+            Stmt::new(StmtKind::Assume(direction, premise.embed(direction))),
             Stmt::new(StmtKind::Assume(direction, pre.clone())),
             body,
             Stmt::new(StmtKind::Assert(direction, post.clone())),
@@ -91,6 +91,8 @@ impl Rewriting {
     }
 
     /// The calculus that the loop is read in. A report names it if the proc has no annotation.
+    ///
+    /// This checks nothing. If the rule needs values up to 1 under `@wlp`, add a side condition.
     #[must_use]
     pub fn read_as(self, calculus: Calculus) -> Self {
         Self { calculus: Some(calculus), ..self }

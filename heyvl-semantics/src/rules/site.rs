@@ -106,7 +106,7 @@ impl<'a> Loop<'a> {
         let leave = Stmt::block([
             first,
             Stmt::new(StmtKind::Havoc(direction, self.modified())),
-            Stmt::new(StmtKind::Assume(direction, direction.embed(&on_exit))),
+            Stmt::new(StmtKind::Assume(direction, on_exit.embed(direction))),
         ]);
         Stmt::new(StmtKind::If(self.guard().clone(), leave, Stmt::block([])))
     }
@@ -146,7 +146,7 @@ pub(super) fn stop(direction: Direction, value: &Expr, message: Option<Message>)
     let assertion = Stmt::new(StmtKind::Assert(direction, value.clone()));
     Stmt::block([
         message.into_iter().fold(assertion, Stmt::with_message),
-        Stmt::new(StmtKind::Assume(direction, direction.dual().top())),
+        Stmt::new(StmtKind::Assume(direction, Expr::top(direction.dual()))),
     ])
 }
 
@@ -164,7 +164,7 @@ impl Terminator {
             Some(Calculus::Wp | Calculus::Ert) => Expr::number(0),
             Some(Calculus::Wlp) => Expr::number(1),
             Some(Calculus::Uwlp) => Expr::infinity(),
-            None => site.direction().dual().top(),
+            None => Expr::top(site.direction().dual()),
         });
         let reading = match crate::constant(&expr) {
             Some(Number::Infinity) => Some(Calculus::Uwlp),

@@ -200,7 +200,7 @@ fn binary(terms: &mut Terms, op: BinaryOp, ty: &Type, a: TermId, b: TermId) -> T
         Sub => terms.difference(a, b),
         Mul => terms.mul(a, b),
         Div => terms.div(!ty.is_unsigned(), a, b),
-        Rem => terms.rem(!ty.is_unsigned(), a, b),
+        Mod => terms.rem(!ty.is_unsigned(), a, b),
         Lt => terms.lt(a, b),
         Le => terms.le(a, b),
         Gt => terms.lt(b, a),

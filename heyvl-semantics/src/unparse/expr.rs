@@ -100,7 +100,7 @@ fn operator(op: BinaryOp) -> ast::BinaryOp {
         BinaryOp::Sub => Written::Sub,
         BinaryOp::Mul => Written::Mul,
         BinaryOp::Div => Written::Div,
-        BinaryOp::Rem => Written::Mod,
+        BinaryOp::Mod => Written::Mod,
         BinaryOp::Min => Written::Min,
         BinaryOp::Max => Written::Max,
         BinaryOp::Lt => Written::Lt,

@@ -4,7 +4,7 @@ use super::node::Node;
 use super::{Binding, Name, Number};
 use crate::Span;
 
-/// An expression.
+/// An expression as it is written, with names and no types.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Expr {
     kind: Node<ExprKind>,

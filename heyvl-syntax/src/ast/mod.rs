@@ -42,18 +42,20 @@ impl Direction {
     /// The other direction.
     #[must_use]
     pub fn dual(self) -> Self {
+        self.pick(Direction::Up, Direction::Down)
+    }
+
+    /// `down` or `up`, whichever this is.
+    pub fn pick<T>(self, down: T, up: T) -> T {
         match self {
-            Direction::Down => Direction::Up,
-            Direction::Up => Direction::Down,
+            Direction::Down => down,
+            Direction::Up => up,
         }
     }
 
     /// What stands before a keyword in this direction: nothing, or `co`.
     pub fn prefix(self) -> &'static str {
-        match self {
-            Direction::Down => "",
-            Direction::Up => "co",
-        }
+        self.pick("", "co")
     }
 }
 

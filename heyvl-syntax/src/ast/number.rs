@@ -4,7 +4,8 @@ use std::error::Error;
 use std::fmt;
 use std::str::FromStr;
 
-/// An exact number that is not negative, of any size: an integer (`UInt`) or a fraction (`UReal`).
+/// A literal, which is exact, not negative and of any size: an integer (`UInt`) or a fraction
+/// (`UReal`). The numbers in results, which can be computed with, are `heyvl::Number`s.
 ///
 /// Fractions are not reduced, and `==` compares how numbers are written.
 ///

@@ -4,7 +4,7 @@ use super::node::Node;
 use super::{Binding, Direction, Expr, Name};
 use crate::Span;
 
-/// A statement.
+/// A statement as it is written, with names and no types.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Stmt {
     kind: Node<StmtKind>,

@@ -63,7 +63,7 @@ fn unary_operators() {
 #[test]
 fn signed_arithmetic() {
     for (a, op, b, expected) in
-        [("-7", Rem, "3", "2"), ("8", Rem, "-7", "1"), ("7", Div, "-2", "-7/2"), ("0", Min, "-1", "-1")]
+        [("-7", Mod, "3", "2"), ("8", Mod, "-7", "1"), ("7", Div, "-2", "-7/2"), ("0", Min, "-1", "-1")]
     {
         assert_eq!(shown(&lit(a).binary(op, &lit(b))), expected);
     }
@@ -98,7 +98,7 @@ fn an_unknown_operand_is_an_error_exactly_when_it_matters() {
 fn errors_say_why() {
     let place = Span::new(Default::default(), 3..8);
     assert_eq!(value(&by_zero().at(place)), Err(Unknown::ZeroDivisor(Some(place)).into()));
-    assert_eq!(value(&lit("0").binary(Rem, &lit("0"))), Err(Unknown::ZeroDivisor(None).into()));
+    assert_eq!(value(&lit("0").binary(Mod, &lit("0"))), Err(Unknown::ZeroDivisor(None).into()));
     assert_eq!(value(&lit("0").binary(Mul, &lit("true"))), Err(Unknown::IllTyped.into()));
     let (_, list) = variable("l", Type::List(Type::Bool.into()));
     assert_eq!(value(&Expr::typed(ExprKind::Len(list), Some(Type::UInt))), Err(Unknown::List.into()));

@@ -1,0 +1,82 @@
+//! What a rule can get wrong that the types of its expressions do not show.
+
+use heyvl_syntax::deep;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Rewriting;
+use crate::ir::{Expr, ExprKind, Program, Stmt, Type, Var};
+use crate::{Budget, Stopped};
+
+impl Rewriting {
+    /// Succeeds if it mentions only what `program` declares, and has no expression that is too large
+    /// to walk as a tree. The loop's `body` is known to be in order.
+    pub(crate) fn check(&self, program: &Program, body: &Stmt, budget: &Budget) -> Result<(), Stopped> {
+        let mut checker = Checker { program, limit: budget.nodes(), sizes: FxHashMap::default() };
+        let mut seen = FxHashSet::from_iter([body.identity()]);
+        let mut pending: Vec<_> = self.side_conditions.iter().map(|condition| &condition.program).collect();
+        pending.push(&self.stmt);
+        while let Some(stmt) = pending.pop() {
+            if seen.insert(stmt.identity()) {
+                require(stmt.targets().iter().all(|var| checker.knows(var)))?;
+                stmt.exprs().into_iter().try_for_each(|expr| checker.size(expr).map(drop))?;
+                pending.extend(stmt.children());
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Checker<'a> {
+    program: &'a Program,
+    limit: usize,
+    /// By the identity of an expression.
+    sizes: FxHashMap<usize, usize>,
+}
+
+impl Checker<'_> {
+    /// Checks an expression, and counts its nodes with every use of a shared one.
+    fn size(&mut self, expr: &Expr) -> Result<usize, Stopped> {
+        if let Some(&known) = self.sizes.get(&expr.identity()) {
+            return Ok(known);
+        }
+        require(self.is_declared(expr))?;
+        let mut size = 1;
+        for child in expr.children() {
+            size += deep(|| self.size(child))?;
+            if size > self.limit {
+                return Err(Stopped::Nodes(self.limit));
+            }
+        }
+        self.sizes.insert(expr.identity(), size);
+        Ok(size)
+    }
+
+    fn is_declared(&self, expr: &Expr) -> bool {
+        match expr.kind() {
+            ExprKind::Var(var) | ExprKind::Let(var, ..) => self.knows(var),
+            ExprKind::Quantified(_, vars, ..) => {
+                let distinct: FxHashSet<_> = vars.iter().filter(|var| self.knows(var)).collect();
+                !vars.is_empty() && distinct.len() == vars.len()
+            }
+            // A rule may have kept this call from another program.
+            ExprKind::Call(id, arguments) => self.program.funcs.get(id.0).is_some_and(|func| {
+                expr.ty() == Some(&func.result)
+                    && arguments.len() == func.parameters.len()
+                    && arguments.iter().zip(&func.parameters).all(|(given, wanted)| given.fits(wanted.ty()))
+            }),
+            _ => true,
+        }
+    }
+
+    fn knows(&self, var: &Var) -> bool {
+        let mut ty = var.ty();
+        while let Type::List(element) = ty {
+            ty = element;
+        }
+        !matches!(ty, Type::Domain(name) if self.program.domains.iter().all(|(known, _)| known != name))
+    }
+}
+
+fn require(condition: bool) -> Result<(), Stopped> {
+    condition.then_some(()).ok_or(Stopped::IllFormed)
+}
