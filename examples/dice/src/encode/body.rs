@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use heyvl::Span;
 use heyvl::ast::{Annotation, BinaryOp, Binding, Block, Choice, Direction, Expr, Stmt, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::{balanced, discrete, flip, not, operation, toss};
 use super::{Form, WIN};
@@ -13,6 +13,9 @@ use crate::limits::deep;
 use crate::quoted;
 use crate::tree::Distribution;
 use crate::types::{Sort, TypeId};
+
+/// How many operations deep one expression gets by substitution.
+const MAX_DEPTH: usize = 12;
 
 /// Every variable starts as zero, and only the step that defines it writes it.
 pub(super) struct Body<'a> {
@@ -23,12 +26,20 @@ pub(super) struct Body<'a> {
     discarded: Expr,
     /// The variables that a branch computes right into an output of its `if`.
     merged: FxHashMap<Var, Var>,
+    /// For each variable, how often it is read.
+    reads: Vec<usize>,
+    /// The variables whose expression stands where they are read.
+    substituted: FxHashMap<Var, Expr>,
     zeros: FxHashMap<TypeId, String>,
 }
 
 impl<'a> Body<'a> {
     pub(super) fn new(flat: &'a Flat<'a>, direction: Direction, form: Form<'a>, discarded: Expr) -> Self {
-        Self { flat, direction, form, discarded, merged: FxHashMap::default(), zeros: FxHashMap::default() }
+        let mut reads = vec![0; flat.variables.len()];
+        let in_result = flat.result.iter().filter_map(|leaf| leaf.var());
+        flat.steps().flat_map(|step| step.action.reads()).chain(in_result).for_each(|var| reads[var] += 1);
+        let (merged, substituted, zeros) = Default::default();
+        Self { flat, direction, form, discarded, merged, reads, substituted, zeros }
     }
 
     pub(super) fn whole(&mut self) -> Vec<Stmt> {
@@ -77,7 +88,9 @@ impl<'a> Body<'a> {
         match atom {
             Atom::Bool(value) => Expr::bool(value),
             Atom::Int(value) => Expr::integer(value.into()),
-            Atom::Var(var) => Expr::var(self.name(var)),
+            Atom::Var(var) => {
+                self.substituted.get(&var).cloned().unwrap_or_else(|| Expr::var(self.name(var)))
+            }
         }
     }
 
@@ -96,11 +109,49 @@ impl<'a> Body<'a> {
     }
 
     fn block(&mut self, id: BlockId) -> Vec<Stmt> {
-        let mut stmts = Vec::new();
-        for step in &self.flat.blocks[id] {
-            stmts.extend(deep(|| self.step(step)).into_iter().map(|stmt| stmt.with_span(step.span)));
+        let (steps, mut stmts) = (&self.flat.blocks[id], Vec::new());
+        let operands = self.operands(steps);
+        for step in steps {
+            match step.action {
+                Action::Compute(var, op, left, right) if operands.contains(&var) => {
+                    self.substituted.insert(var, operation(op, self.atom(left), self.atom(right)));
+                }
+                _ => stmts.extend(deep(|| self.step(step)).into_iter().map(|stmt| stmt.with_span(step.span))),
+            }
         }
         stmts
+    }
+
+    /// The variables that need no statement, which the verifier would run on every state: they are
+    /// read once, and only computations come between.
+    fn operands(&self, steps: &[Step<'_>]) -> FxHashSet<Var> {
+        let (mut operands, mut depths) = (FxHashSet::default(), FxHashMap::default());
+        for step in steps.iter().rev() {
+            let (read, depth) = match step.action {
+                Action::Compute(var, op, left, right) => {
+                    let depth =
+                        depths.remove(&var).filter(|&depth| depth < MAX_DEPTH && self.reads[var] == 1);
+                    operands.extend(depth.map(|_| var));
+                    // A shift repeats its operand.
+                    let read = if matches!(op, Op::ShiftRight { .. }) {
+                        [None; 2]
+                    } else {
+                        [left.var(), right.var()]
+                    };
+                    (read, depth.map_or(0, |depth| depth + 1))
+                }
+                ref other => {
+                    depths = FxHashMap::default();
+                    match other {
+                        Action::Require(condition) => ([condition.var(), None], 0),
+                        Action::If(branching) => ([branching.condition.var(), None], 0),
+                        _ => continue,
+                    }
+                }
+            };
+            depths.extend(read.into_iter().flatten().map(|var| (var, depth)));
+        }
+        operands
     }
 
     fn step(&mut self, step: &Step<'_>) -> Vec<Stmt> {

@@ -1,0 +1,81 @@
+//! The command line.
+
+use std::process::Command;
+
+use serde_json::Value;
+
+const SENSOR: &str = include_str!("../../programs/sensor.dice");
+
+/// The exit code and the standard output.
+fn run(file: &[u8], arguments: &str) -> (i32, String) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("test.dice");
+    std::fs::write(&path, file).unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_heyvl-dice"));
+    let output = command.arg(path).args(arguments.split(' ')).output().unwrap();
+    (output.status.code().unwrap(), String::from_utf8(output.stdout).unwrap())
+}
+
+#[test]
+fn exit_codes_tell_the_verdict() {
+    let retry = include_str!("../../programs/retry.dice");
+    for (file, arguments, code, words) in [
+        (SENSOR, "--value true --at-least 9/20", 0, "verified"),
+        (SENSOR, "--value true --at-least 0.5", 1, "the program gives 9/20"),
+        (retry, "--value [false,true] --at-most 0.16", 0, "verified"),
+        (retry, "--value [true] --at-most 0.8 --recursion-limit 0", 1, "the program gives 1"),
+        ("observe false", "--value true --at-least 0.5", 1, "inconclusive"),
+        ("", "--value true --at-least 0.5 --format json", 1, "the file is empty"),
+        (SENSOR, "--value true", 2, ""),
+        (SENSOR, "--value true --at-least 0.1 --at-most 0.9", 2, ""),
+        (SENSOR, "--value true --at-least 2", 2, ""),
+    ] {
+        let (found, output) = run(file.as_bytes(), arguments);
+        assert_eq!(found, code, "{arguments}: {output}");
+        assert!(output.contains(words), "{arguments}: {output}");
+    }
+}
+
+#[test]
+fn a_file_means_the_same_however_it_was_saved() {
+    let utf16 =
+        |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{SENSOR}").encode_utf16().flat_map(bytes).collect();
+    let saved: [Vec<u8>; 8] = [
+        SENSOR.into(),
+        format!("\u{feff}{SENSOR}").into(),
+        SENSOR.replace('\n', "\r\n").into(),
+        SENSOR.replace('\n', "\r").into(),
+        SENSOR.trim_end().replace(' ', "\u{a0}").into(),
+        [b"// na\xefve ", SENSOR.as_bytes()].concat(),
+        utf16(u16::to_le_bytes),
+        utf16(u16::to_be_bytes),
+    ];
+    for file in saved {
+        let (_, output) = run(&file, "--value true --at-least 0.5 --format json --slice-time 30");
+        let document: Value = serde_json::from_str(&output).unwrap();
+        let proc = &document["files"][0]["procs"][0];
+        assert_eq!(proc["counterexample"]["value"], "9/20");
+        let findings = proc["slices"][0]["findings"].as_array().unwrap();
+        let places: Vec<_> =
+            findings.iter().map(|one| format!("{}:{}", one["line"], one["column"])).collect();
+        assert_eq!(places, ["3:11", "3:25", "8:1"]);
+    }
+}
+
+#[test]
+fn the_emitted_heyvl_loads_and_verifies_only_if_the_claim_does() {
+    for (file, claim) in [
+        (SENSOR, "--at-least 0.45"),
+        (SENSOR, "--at-least 0.46"),
+        (SENSOR, "--at-most 0.45 --slice-program"),
+        (SENSOR, "--at-most 0.44 --slice-verify"),
+        ("let proc = flip 0.5 in let hit = !proc in hit", "--at-most 0.5"),
+        ("observe flip 0", "--at-most 0.5"),
+    ] {
+        let (code, _) = run(file.as_bytes(), &format!("--value true {claim}"));
+        let (_, text) = run(file.as_bytes(), &format!("--value true {claim} --emit-heyvl"));
+        let program = heyvl::Program::from_source("emitted.heyvl", text).unwrap();
+        assert_eq!(program.warnings(), []);
+        assert_eq!(heyvl::Verifier::default().verify(&program).is_verified(), code == 0, "{claim}");
+    }
+}
