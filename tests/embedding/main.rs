@@ -1,0 +1,4 @@
+//! The library inside someone else's process, and under the misuse that its API allows.
+
+mod misuse;
+mod process;
