@@ -151,6 +151,7 @@ pub fn positive() -> RangedU64ValueParser<usize> {
 ///
 /// # Errors
 /// If it is no number of seconds above 0.
+#[doc(hidden)]
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);
     let seconds = seconds.ok_or("expected a number of seconds above 0, such as 30 or 0.5")?;

@@ -14,6 +14,8 @@
 //! [`heyvl::ast::File`] whose spans point into the Dice source.
 //!
 //! Invariant: the verdict never rests on a slice, and never waits for one.
+//!
+//! This library serves the program `heyvl-dice`, and may change in any release.
 
 mod check;
 mod claim;

@@ -11,6 +11,8 @@
 //! assert!(heyvl::Verifier::default().verify(&program).is_verified());
 //! # Ok::<(), heyvl::Rejected>(())
 //! ```
+//!
+//! This library serves the program `heyvl-pgcl`, and may change in any release.
 
 mod check;
 mod claim;
