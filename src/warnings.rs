@@ -93,7 +93,8 @@ fn vacuity(
             .map(|index| program.typed.axioms()[index].name_span);
         let message = "the axioms in force contradict each other, so they prove anything";
         return Ok(Some(pointing(
-            Diagnostic::warning(codes::CONTRADICTORY_AXIOMS, proc.name_span, message),
+            Diagnostic::warning(codes::CONTRADICTORY_AXIOMS, proc.name_span, message)
+                .with_help("remove or weaken axioms until the funcs can satisfy them all"),
             axioms,
             "in force",
         )));
@@ -105,7 +106,8 @@ fn vacuity(
     let trace = vp(&mut prover.terms, &core, &Switches::default())?;
     let reached = prover.failure(Direction::Up, trace.vp())?;
     let message = "no run gets past the assumptions, so nothing after them is checked";
-    let warning = Diagnostic::warning(codes::CONTRADICTORY_ASSUMPTIONS, assumptions[0], message);
+    let warning = Diagnostic::warning(codes::CONTRADICTORY_ASSUMPTIONS, assumptions[0], message)
+        .with_help("they contradict each other, the pres or the assignments; weaken one");
     Ok(is_impossible(prover, reached, Effort::Glance)?
         .then(|| pointing(warning, assumptions[1..].iter().copied(), "and this")))
 }
@@ -124,7 +126,11 @@ fn trivial_pre(prover: &mut Prover<'_>, proc: &Proc) -> Result<Option<Diagnostic
     let subject = if proc.pres.len() == 1 { "the pre is" } else { "together the pres are" };
     let message =
         format!("{subject} {} in every state, so any program meets this bound", direction.pick("0", "∞"));
-    let warning = Diagnostic::warning(codes::TRIVIAL_PRE, first.expr.span().unwrap_or(first.span), message);
+    let warning = Diagnostic::warning(codes::TRIVIAL_PRE, first.expr.span().unwrap_or(first.span), message)
+        .with_help(direction.pick(
+            "a proc claims a lower bound, so it says something only where that is above 0",
+            "a coproc claims an upper bound, so it says something only where that is below ∞",
+        ));
     let others = proc.pres[1..].iter().map(|pre| pre.expr.span().unwrap_or(pre.span));
     Ok(is_impossible(prover, claims, Effort::Glance)?.then(|| pointing(warning, others, "and this")))
 }

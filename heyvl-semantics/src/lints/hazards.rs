@@ -9,7 +9,7 @@ use crate::core::{Core, Op, Role, StmtId};
 use crate::ir::{
     BinaryOp, Direction, Distribution, Expr, ExprKind, Message, ProcId, Program, Stmt, Type, UnaryOp,
 };
-use crate::{Budget, Dependencies, Number, Stopped, codes, constant};
+use crate::{Budget, Dependencies, Number, Stopped, Theory, codes, constant};
 
 /// A program in which each place that may go wrong is a statement that is hit if it does.
 #[derive(Clone, Debug)]
@@ -80,42 +80,43 @@ impl Hazards {
 }
 
 /// The hazards of funcs, axioms and procs without a body, each with the first proc that has a body
-/// and relies on it. What no such proc relies on is not checked.
+/// and relies on it. What no such proc relies on goes to the first of them all, unless it calls a
+/// func: the axioms about that would not be in force there.
 pub fn hazardous_declarations(program: &Program, dependencies: &Dependencies) -> Vec<(ProcId, Hazards)> {
     let checked = || program.procs().filter(|(_, proc)| proc.body.is_some()).map(|(id, _)| id);
     let theories =
         std::cell::LazyCell::new(|| checked().map(|id| (id, dependencies.theory(id))).collect::<Vec<_>>());
+    let reaching = |reaches: &dyn Fn(&Theory) -> bool| {
+        theories.iter().find(|(_, theory)| reaches(theory)).map(|(user, _)| *user)
+    };
     let mut found = Vec::new();
-    let mut add = |user: Option<ProcId>, stmts: Vec<Stmt>| {
+    let mut add = |user: Option<ProcId>, needs_axioms: bool, stmts: Vec<Stmt>| {
+        let user = user.or_else(|| checked().next().filter(|_| !needs_axioms));
         found.extend(user.zip(Hazards::new(stmts, &Budget::default()).ok()))
     };
-    for (id, body) in program
-        .funcs()
-        .filter_map(|(id, func)| Some((id, func.body.as_ref().filter(|body| has_divisor(body))?)))
-    {
-        add(
-            theories.iter().find(|(_, theory)| theory.funcs.contains(&id)).map(|(user, _)| *user),
-            divisors(body),
-        );
+    for (id, func) in program.funcs() {
+        if let Some(body) = func.body.as_ref().filter(|body| has_divisor(body)) {
+            add(reaching(&|theory| theory.funcs.contains(&id)), calls_a_func(body), divisors(body));
+        }
     }
     for (index, axiom) in program.axioms().iter().enumerate().filter(|(_, axiom)| has_divisor(&axiom.expr)) {
-        add(
-            theories.iter().find(|(_, theory)| theory.axioms.contains(&index)).map(|(user, _)| *user),
-            divisors(&axiom.expr),
-        );
+        let user = reaching(&|theory| theory.axioms.contains(&index));
+        add(user, calls_a_func(&axiom.expr), divisors(&axiom.expr));
     }
     for (id, proc) in program.procs().filter(|(_, proc)| proc.body.is_none()) {
         let clauses = || proc.pres.iter().chain(&proc.posts).map(|clause| &clause.expr);
         if clauses().any(has_divisor) {
             let pres = proc.pres.iter().map(|pre| fact(proc.direction, &pre.expr));
             let checks = clauses().flat_map(|e| divisors(e).into_iter().chain([fact(proc.direction, e)]));
-            add(
-                checked().find(|&user| dependencies.callees(user).any(|callee| callee == id)),
-                pres.chain(checks).collect(),
-            );
+            let caller = checked().find(|&user| dependencies.callees(user).any(|callee| callee == id));
+            add(caller, clauses().any(calls_a_func), pres.chain(checks).collect());
         }
     }
     found
+}
+
+fn calls_a_func(expr: &Expr) -> bool {
+    expr.descendants().any(|part| matches!(part.kind(), ExprKind::Call(..)))
 }
 
 fn is_in_a_clause(program: &Program, span: Span) -> bool {

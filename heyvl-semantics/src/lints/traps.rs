@@ -22,7 +22,7 @@ fn truncation(expr: &Expr) -> Option<Diagnostic> {
     let (b, a) = (value(b)?, value(a)?);
     (expr.ty()?.is_unsigned() && a < b && b.finite().is_some()).then_some(())?;
     let message = format!("{a} - {b} is 0 here, because subtraction of unsigned numbers stops at 0");
-    let help = "the type of the target does not matter; for a negative result, subtract from a variable of type `Int` or `Real`";
+    let help = "for a negative result, subtract from a variable of type `Int` or `Real`";
     Some(Diagnostic::warning(codes::TRUNCATED_SUBTRACTION, expr.span()?, message).with_help(help))
 }
 
