@@ -259,7 +259,9 @@ impl Judge<'_> {
                     evidence: failure.evidence(&mut self.prover.terms, core, inputs),
                 })
             }
-            None => states.first().map(|state| Counterexample { real: false, evidence: state.clone() }),
+            // A side condition is encoded with 0 and ∞, which mean nothing to the user.
+            None => (states.first())
+                .map(|state| Counterexample { real: false, evidence: state.clone().with_sides(None, None) }),
         };
         self.pronounce(Verdict::Refuted);
         if let Some(failure) = goal {
@@ -278,7 +280,7 @@ impl Judge<'_> {
                 let note = Diagnostic::note(
                     codes::SIDE_CONDITION_STATE,
                     error.span(),
-                    format!("{}: at {state}", error.message()),
+                    format!("the side condition `{}` fails at {state}", error.code()),
                 );
                 note.with_help("a side condition must hold in all states, also those that no run reaches")
             });
@@ -294,7 +296,11 @@ impl Judge<'_> {
         });
         for (span, what, check) in [goal].into_iter().chain(conditions) {
             if let Check::Undecided(undecided) = check {
-                self.report.notes.push(Diagnostic::note(codes::STUCK, span, format!("stuck on {what}")));
+                let note = Diagnostic::note(codes::STUCK, span, format!("stuck on {what}"));
+                let help =
+                    "give it more time, or state a fact that it needs as a pre, an invariant or an axiom";
+                let is_first = self.report.reason.is_none();
+                self.report.notes.push(if is_first { note.with_help(help) } else { note });
                 self.report.reason.get_or_insert(UnknownReason::of(undecided));
             }
         }

@@ -12,6 +12,7 @@
 //! rest, and says so. No control code in a name, a source or a message gets into it.
 
 mod excerpt;
+mod explanation;
 mod summary;
 mod text;
 mod wording;
@@ -20,6 +21,7 @@ use annotate_snippets::renderer::{AnsiColor, Style};
 use annotate_snippets::{Group, Level};
 
 use self::excerpt::{Mark, excerpt};
+use self::explanation::Explanation;
 #[doc(hidden)]
 pub use self::summary::Summary;
 pub use self::text::printable;
@@ -95,13 +97,15 @@ impl Renderer {
     pub fn proc(&self, sources: &Sources, proc: &ProcReport) -> String {
         let verdict = proc.verdict();
         let mut text = self.headline(sources, proc.name(), proc.span(), verdict, &wording::gloss(proc));
+        let explanation = Explanation { sources, proc };
+        let brief = |note| format!("note: {}", explanation.brief(note));
         let mut lines = wording::counterexample(proc);
         // What a proof trusts is routine, so it gets no source.
         let (trusted, notes) = match verdict {
             Verdict::Verified => (proc.notes(), &[][..]),
             _ => (&[][..], proc.notes()),
         };
-        lines.extend(trusted.iter().take(MAX_TRUSTED).map(|note| brief(sources, proc.span(), note)));
+        lines.extend(trusted.iter().take(MAX_TRUSTED).map(brief));
         if trusted.len() > MAX_TRUSTED {
             lines.push(format!("note: … and {} more like these", trusted.len() - MAX_TRUSTED));
         }
@@ -110,15 +114,20 @@ impl Renderer {
         for (index, slice) in proc.slices().iter().enumerate() {
             if is_quiet(slice) {
                 lines.push(wording::without_hints(slice));
-                lines.extend(slice.notes().iter().map(|note| brief(sources, proc.span(), note)));
+                lines.extend(slice.notes().iter().map(brief));
             } else {
-                blocks += &self.slice(sources, verdict, index, slice);
+                blocks += &self.block(&explanation.slice(index, slice));
             }
         }
         lines.extend(self.timings.then(|| wording::timings(proc.timings())));
         text.extend(lines.iter().map(|line| format!("    {}\n", message(line))));
 
-        blocks += &self.diagnostics(sources, notes);
+        let (obligations, notes): (Vec<_>, Vec<_>) =
+            notes.iter().cloned().partition(explanation::is_obligation);
+        blocks += &self.diagnostics(sources, &notes);
+        if !obligations.is_empty() {
+            blocks += &self.block(&[explanation.obligations(&obligations)]);
+        }
         let severity = if self.warnings_are_errors { Severity::Error } else { Severity::Warning };
         let warnings: Vec<_> =
             proc.warnings().iter().map(|one| one.clone().with_severity(severity)).collect();
@@ -144,24 +153,6 @@ impl Renderer {
         format!("{file}::{}: {style}{verdict}{style:#}{gloss}\n", message(name))
     }
 
-    /// All findings in one excerpt, then the notes.
-    fn slice(&self, sources: &Sources, verdict: Verdict, index: usize, slice: &Slice) -> String {
-        let (severity, title) = match verdict {
-            Verdict::Verified => (Severity::Hint, wording::verifying_slice(slice)),
-            _ => (Severity::Error, wording::error_slice(slice, index)),
-        };
-        let findings = slice.findings();
-        let primary = findings.iter().map(|finding| Mark::primary(finding.span(), finding.message()));
-        let marks: Vec<_> = primary.chain(findings.iter().flat_map(labels)).collect();
-        let mut helps: Vec<_> = findings.iter().filter_map(Diagnostic::help).collect();
-        helps.dedup();
-        let head = (level(severity).primary_title(message(&title)))
-            .elements(excerpt(sources, &marks))
-            .elements(helps.iter().take(MAX_DIAGNOSTICS).map(|help| Level::HELP.message(message(help))));
-        let notes = slice.notes().iter().take(MAX_DIAGNOSTICS).map(|note| group(sources, note));
-        self.block(&[head].into_iter().chain(notes).collect::<Vec<_>>())
-    }
-
     fn block(&self, groups: &[Group<'_>]) -> String {
         use annotate_snippets::Renderer;
         let renderer = if self.color { Renderer::styled() } else { Renderer::plain() };
@@ -174,8 +165,9 @@ fn group(sources: &Sources, diagnostic: &Diagnostic) -> Group<'static> {
     let (level, text) = (level(diagnostic.severity()), message(diagnostic.message()));
     let title = match diagnostic.severity() {
         Severity::Note => level.secondary_title(text),
-        _ => level.primary_title(text).id(printable(diagnostic.code().as_str())),
+        _ => level.primary_title(text),
     };
+    let title = title.id(printable(diagnostic.code().as_str()));
     let marks: Vec<_> =
         [Mark::primary(diagnostic.span(), "")].into_iter().chain(labels(diagnostic)).collect();
     title
@@ -194,17 +186,4 @@ fn level(severity: Severity) -> Level<'static> {
         Severity::Hint => Level::HELP.with_name("hint"),
         _ => Level::NOTE,
     }
-}
-
-/// A note on one line, for the proc declared at `home`.
-fn brief(sources: &Sources, home: Span, note: &Diagnostic) -> String {
-    let place = sources.get(note.span().source()).map(|source| {
-        let line = source.position(note.span().start()).line();
-        if source.id() == home.source() {
-            format!(" (line {line})")
-        } else {
-            format!(" ({}:{line})", source.name())
-        }
-    });
-    format!("note: {}{}", note.message(), place.unwrap_or_default())
 }

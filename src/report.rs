@@ -87,7 +87,8 @@ impl Counterexample {
         self.evidence.get(name)
     }
 
-    /// The bound that the pres claim there, if it can be computed exactly.
+    /// The bound that the pres claim there, if it can be computed exactly. Like the value, it is
+    /// missing if only side conditions fail.
     pub fn bound(&self) -> Option<&Number> {
         self.evidence.bound()
     }

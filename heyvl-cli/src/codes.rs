@@ -1,7 +1,20 @@
-//! The codes of what is reported about paths.
+//! The codes of what is reported about paths, and those that can be silenced.
 
 use heyvl::Code;
 
 pub(crate) const UNREADABLE_FILE: Code = Code::new("unreadable-file");
 pub(crate) const NOT_TEXT: Code = Code::new("not-text");
 pub(crate) const NO_FILES: Code = Code::new("no-files");
+
+/// What `--allow` takes: the codes of all warnings about HeyVL.
+pub(crate) const WARNINGS: [&str; 9] = [
+    "ambiguous-precedence",
+    "contradictory-assumptions",
+    "contradictory-axioms",
+    "divisor-may-be-zero",
+    "embedded-pre",
+    "nothing-to-check",
+    "probability-may-exceed-one",
+    "trivial-pre",
+    "truncated-subtraction",
+];

@@ -31,7 +31,7 @@ pub struct InputFlags {
     pub werr: bool,
 
     /// Silence the warnings with this code; may be given several times
-    #[arg(long, value_name = "CODE", value_delimiter = ',')]
+    #[arg(long, value_name = "CODE", value_delimiter = ',', value_parser = codes::WARNINGS)]
     allow: Vec<String>,
 }
 

@@ -15,6 +15,7 @@ pub mod frontend;
 pub mod input;
 #[doc(hidden)]
 pub mod output;
+mod progress;
 #[doc(hidden)]
 pub mod status;
 #[doc(hidden)]

@@ -7,9 +7,10 @@ use std::{env, fmt};
 
 use heyvl::json::Document;
 use heyvl::render::{Renderer, Summary, printable};
-use heyvl::{ProcReport, Program, Rejected, Sources, Span, Stopped, UnknownReason, Verdict};
+use heyvl::{ProcReport, Program, Rejected, Source, Sources, Span, Stopped, UnknownReason, Verdict};
 
 use crate::Format;
+use crate::progress::Progress;
 use crate::status::Status;
 use crate::watchdog::Watchdog;
 
@@ -40,6 +41,7 @@ pub struct Output {
     waiting: VecDeque<(String, Span)>,
     /// Those of them that are finished.
     finished: HashMap<Span, ProcReport>,
+    progress: Option<Progress>,
 }
 
 impl Output {
@@ -63,6 +65,7 @@ impl Output {
             sources: Sources::new(),
             waiting: VecDeque::new(),
             finished: HashMap::new(),
+            progress: None,
         }
     }
 
@@ -72,6 +75,25 @@ impl Output {
             self.printer = Printer::Json(document.with_one_entry_per_program(true));
         }
         self
+    }
+
+    /// Shows the progress through this many inputs, if the standard error is a terminal.
+    pub fn show_progress(&mut self, inputs: usize) {
+        self.progress = (io::stderr().is_terminal() && !is_dumb()).then(|| Progress::new(inputs));
+    }
+
+    /// Counts an input as done.
+    pub fn end_input(&mut self) {
+        self.progress.iter_mut().for_each(Progress::end_input);
+    }
+
+    /// Keeps the progress bar up to date.
+    pub fn tick(&mut self) {
+        let Some(progress) = &mut self.progress else { return };
+        progress.tick(self.waiting.len().saturating_sub(self.finished.len()), || {
+            let Some((name, span)) = self.waiting.front() else { return String::new() };
+            printable(&format!("{}::{name}", self.sources.get(span.source()).map_or("", Source::name)))
+        });
     }
 
     pub fn rejected(&mut self, rejected: &Rejected) {
@@ -85,7 +107,10 @@ impl Output {
         if program.procs().next().is_none() {
             self.summary.add_empty();
             self.worsen(Status::Failure);
+        } else {
+            self.summary.add_warnings(program.warnings().len());
         }
+        self.progress.iter_mut().for_each(|progress| progress.begin(procs.len()));
         self.sources = program.sources().clone();
         self.waiting = procs.iter().map(|&(name, span)| (name.into(), span)).collect();
         self.files(program.sources(), program.warnings());
@@ -149,7 +174,7 @@ impl Output {
             [heading].into_iter().chain(body.lines()).map(|line| printable(line) + "\n").collect();
         match self.printer {
             Printer::Text(_) => self.print(&text),
-            Printer::Json(_) => drop(io::stderr().write_all(text.as_bytes())),
+            Printer::Json(_) => drop(self.write(io::stderr(), &text)),
         }
     }
 
@@ -168,11 +193,12 @@ impl Output {
     /// Fails the run for a reason that belongs to no file.
     pub fn error(&mut self, message: impl fmt::Display) {
         self.worsen(Status::Failure);
-        writeln!(io::stderr(), "error: {}", printable(&message.to_string())).ok();
+        self.write(io::stderr(), &format!("error: {}\n", printable(&message.to_string()))).ok();
     }
 
     /// Prints all that is left, and ends the output.
     pub fn finish(&mut self) -> Status {
+        self.progress = None;
         let stop = self.watchdog.stop();
         let reason = stop.map_or_else(|| Stopped::Cancelled.to_string(), |stop| stop.to_string());
         while let Some((name, span)) = self.waiting.pop_front() {
@@ -208,11 +234,19 @@ impl Output {
         self.status = self.status.max(status);
     }
 
+    fn write(&self, mut stream: impl Write, text: &str) -> io::Result<()> {
+        let mut write = || stream.write_all(text.as_bytes());
+        match &self.progress {
+            Some(progress) => progress.suspend(write),
+            None => write(),
+        }
+    }
+
     fn print(&mut self, text: &str) {
         if self.closed {
             return;
         }
-        if let Err(error) = io::stdout().write_all(text.as_bytes()) {
+        if let Err(error) = self.write(io::stdout(), text) {
             self.closed = true;
             self.watchdog.cancel().cancel();
             self.worsen(Status::Failure);
@@ -228,7 +262,9 @@ pub fn lock(output: &Mutex<Output>) -> MutexGuard<'_, Output> {
 }
 
 fn wants_color() -> bool {
-    io::stdout().is_terminal()
-        && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
-        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+    io::stdout().is_terminal() && env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && !is_dumb()
+}
+
+fn is_dumb() -> bool {
+    env::var_os("TERM").is_some_and(|name| name == "dumb")
 }

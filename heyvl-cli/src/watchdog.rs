@@ -50,10 +50,20 @@ impl Watchdog {
     /// Starts to watch. If the process outlives a stop by more than a moment, `last_words` runs and
     /// the process exits.
     pub fn start(&self, megabytes: usize, last_words: impl FnOnce() + Send + 'static) {
+        self.start_ticking(megabytes, || {}, last_words);
+    }
+
+    /// Like [`start`](Self::start), and calls `tick` many times a second until a stop.
+    pub fn start_ticking(
+        &self,
+        megabytes: usize,
+        tick: impl Fn() + Send + 'static,
+        last_words: impl FnOnce() + Send + 'static,
+    ) {
         let interrupted = Arc::new(AtomicBool::new(false));
         let (watchdog, flag) = (self.clone(), interrupted.clone());
         let watch = move || {
-            let stop = wait_for_stop(&flag, megabytes);
+            let stop = wait_for_stop(&flag, megabytes, tick);
             watchdog.stop.get_or_init(|| stop);
             watchdog.cancel.cancel();
             thread::sleep(GRACE);
@@ -82,7 +92,7 @@ impl Watchdog {
     }
 }
 
-fn wait_for_stop(interrupted: &AtomicBool, megabytes: usize) -> Stop {
+fn wait_for_stop(interrupted: &AtomicBool, megabytes: usize, tick: impl Fn()) -> Stop {
     loop {
         thread::sleep(POLL);
         if interrupted.load(Ordering::Relaxed) {
@@ -91,5 +101,6 @@ fn wait_for_stop(interrupted: &AtomicBool, megabytes: usize) -> Stop {
         if memory_stats::memory_stats().is_some_and(|used| used.physical_mem >> 20 >= megabytes) {
             return Stop::Memory { megabytes };
         }
+        tick();
     }
 }

@@ -76,9 +76,8 @@ fn a_refutation_shows_its_counterexample_and_its_slice() {
     let Outcome { code, out, .. } = Folder::with(&[("a.heyvl", BAD)]).run("a.heyvl");
     let start = "a.heyvl::bad: refuted (the claim is false)
     counterexample: n = 1
-    the claimed bound is ∞, but the program gives 0
 
-error: the error slice keeps 1 of 1 candidate (none is smaller)
+error[assertion]: the proof fails here
  --> a.heyvl:2:5
   |
 2 |     assert ?(n == 0)

@@ -5,12 +5,12 @@ use std::fmt;
 use heyvl_semantics::core::{Core, Role, StmtId};
 use heyvl_semantics::ir::{Choice, Direction, Var};
 use heyvl_semantics::terms::{Evaluation, TermId, Terms};
-use heyvl_semantics::vp::{Effect, Step, StepId, Trace};
+use heyvl_semantics::vp::{Effect, Step, StepId, Switches, Trace, vp};
 use heyvl_semantics::{Number, Rational, Value};
 use heyvl_smt::Model;
 use rustc_hash::FxHashSet;
 
-use crate::Run;
+use crate::{Run, Slice};
 
 /// How a core program fails.
 pub struct Failure {
@@ -66,10 +66,11 @@ impl Evidence {
         &self.runs
     }
 
-    /// Gives the variables of its state other names.
+    /// Gives the variables of its state and its runs other names.
     #[doc(hidden)]
     pub fn rename(&mut self, rename: &dyn Fn(&str) -> String) {
         self.state.iter_mut().for_each(|(name, _)| *name = rename(name));
+        self.runs.iter_mut().for_each(|run| run.rename(rename));
     }
 
     /// The same state with another bound and value.
@@ -106,6 +107,16 @@ impl Evidence {
             runs: Vec::new(),
             value: evaluation.number(trace.value(body)),
         }
+    }
+
+    /// Takes a missing value from the slice itself. There the `havoc` of a loop whose checks are gone
+    /// folds away, while under switches it hides the value.
+    pub(crate) fn or_value_of(self, terms: &mut Terms, slice: &Slice, model: &Model) -> Self {
+        let value = self.value.or_else(|| {
+            let trace = vp(terms, &slice.core().without_pres(), &Switches::default()).ok()?;
+            Evaluation::new(terms, model).number(trace.vp())
+        });
+        Self { value, ..self }
     }
 
     /// At a comparison, whose `bound` is compared with the value at `next`.

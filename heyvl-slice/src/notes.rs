@@ -1,10 +1,10 @@
 //! The notes that explain an error slice.
 
+use heyvl_semantics::Number;
 use heyvl_semantics::core::{Core, Node, Op, Role, StmtId};
 use heyvl_semantics::ir::{Comparison, Direction};
 use heyvl_semantics::terms::Evaluation;
 use heyvl_semantics::vp::{Switches, Trace, vp};
-use heyvl_semantics::{Number, Rational};
 use heyvl_smt::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 use indexmap::IndexSet;
@@ -69,13 +69,23 @@ fn broken_pre(core: &Core, start: &Evidence) -> Diagnostic {
     let side = core.direction().pick("below", "above");
     let message = format!("the expected value might be {side} the pre{}", sides(start, "the pre"));
     let note = Diagnostic::note(codes::BOUND_EXCEEDED, span.unwrap_or(core[core.root()].span), message);
-    if span.is_some() || !start.value().and_then(Number::finite).is_some_and(Rational::is_positive) {
-        return note;
-    }
-    note.with_help(core.direction().pick(
-        "a proc without a pre claims ∞: add one, or write `?(b)` for `[b]`",
-        "a coproc without a pre claims 0: add one",
-    ))
+    let direction = core.direction();
+    let advice = match start.value() {
+        // All or nothing: what fails is a condition and not a quantity.
+        Some(value) if *value == direction.pick(Number::ZERO, Number::Infinity) => {
+            (start.state().len() > 0).then_some("if this state is not meant to occur, let the pre exclude it")
+        }
+        Some(_) if span.is_none() => Some(direction.pick(
+            "a proc without a pre claims ∞: add one, or write `?(b)` for `[b]`",
+            "a coproc without a pre claims 0: add one",
+        )),
+        Some(_) => Some(direction.pick(
+            "if all else is as meant, claim a smaller bound",
+            "if all else is as meant, claim a greater bound",
+        )),
+        None => None,
+    };
+    advice.into_iter().fold(note, Diagnostic::with_help)
 }
 
 /// `running` is the value of the guard, if the comparison is a loop's.
@@ -84,8 +94,8 @@ fn broken_comparison(core: &Core, stmt: StmtId, running: Option<bool>, evidence:
         Diagnostic::note(code, core[stmt].span, message + &sides(evidence, noun))
     };
     if let Some(Comparison::Guarantee(what)) = core[stmt].comparison() {
-        return note(codes::GUARANTEE_TOO_WEAK, format!("{what} might not entail what follows"), "the post")
-            .with_help("only the post is known here, and it is neither scaled nor added to");
+        return note(codes::GUARANTEE_TOO_WEAK, format!("{what} might not entail what follows"), "that post")
+            .with_help("only that post is known here, and it is neither scaled nor added to; strengthen it");
     }
     let rest = if is_last(core, stmt) { "the post" } else { "what follows the loop" };
     let (code, message) = match running {
@@ -96,8 +106,9 @@ fn broken_comparison(core: &Core, stmt: StmtId, running: Option<bool>, evidence:
             format!("the invariant might not be kept by the loop body, or not entail {rest}"),
         ),
     };
-    note(code, message, "the invariant")
-        .with_help("this state may be unreachable; if it is, let the invariant exclude it")
+    note(code, message, "the invariant").with_help(
+        "this state may be unreachable; if it is, let the invariant exclude it, and else correct it there",
+    )
 }
 
 /// ": at x = 1, the pre is 2 but the value is 3", or as much of that as is known.
@@ -165,7 +176,11 @@ pub(crate) fn causes(
         && is_witness
         && spans(&is_post).is_empty()
     {
-        notes.push(Diagnostic::note(codes::ANY_POST, post.span, "fails with any post"));
+        notes.push(Diagnostic::note(
+            codes::ANY_POST,
+            post.span,
+            "fails with any post: changing the post cannot help",
+        ));
     }
     let is_reward = |node: &Node| matches!(node.op, Op::Reward(_));
     let rewards: Vec<_> = kept.iter().filter(|(_, node)| is_reward(node)).map(|(id, _)| *id).collect();

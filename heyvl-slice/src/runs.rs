@@ -44,6 +44,10 @@ impl Run {
     pub fn value(&self) -> &Number {
         &self.value
     }
+
+    pub(crate) fn rename(&mut self, rename: &dyn Fn(&str) -> String) {
+        self.samples.iter_mut().for_each(|(_, name, _)| *name = rename(name));
+    }
 }
 
 impl fmt::Display for Run {

@@ -54,7 +54,11 @@ pub fn error_slices(
         let witness = oracle.witness(selection);
         let (trace, model) =
             witness.as_ref().map_or((&failure.trace, &failure.model), |model| (&oracle.trace, model));
-        let start = Evidence::at_start(&mut oracle.prover.terms, core, trace, model, inputs);
+        let start = Evidence::at_start(&mut oracle.prover.terms, core, trace, model, inputs).or_value_of(
+            &mut oracle.prover.terms,
+            &slice,
+            model,
+        );
         let (broken, at_bound) =
             notes::broken_bound(oracle.prover, &Subject { core, trace, model, start: &start });
         let causes = notes::causes(oracle.prover, core, &slice.deleted, selection.is_empty(), is_witness);

@@ -101,6 +101,18 @@ impl Slice {
         self.evidence.as_ref()
     }
 
+    /// For an error slice, the bound that its first note names: the state there, both sides, and the
+    /// runs that break it. At an invariant or after a call, that state may be unreachable.
+    pub fn broken_bound(&self) -> Option<&Evidence> {
+        self.broken_bound.as_ref()
+    }
+
+    /// The assignments and samplings that an error slice drops besides its candidates, in source
+    /// order. There are none unless [asked for](crate::SliceOptions::with_assignments_dropped).
+    pub fn dropped_assignments(&self) -> &[Span] {
+        &self.dropped_assignments
+    }
+
     /// Replaces its findings and its notes, which may move to other places.
     #[doc(hidden)]
     pub fn reword(&mut self, mut reword: impl FnMut(Diagnostic) -> Option<Diagnostic>) {

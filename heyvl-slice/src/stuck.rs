@@ -1,6 +1,6 @@
 //! Finding the obligation that an undecided goal is stuck on.
 
-use heyvl_semantics::core::Core;
+use heyvl_semantics::core::{Core, Node, Role, StmtId};
 use heyvl_smt::{Answer, Effort, Prover};
 use heyvl_syntax::Diagnostic;
 use indexmap::IndexMap;
@@ -13,26 +13,39 @@ use crate::{Class, Goal, SliceOptions, StatementKind, codes};
 /// was tried in the time left: that it is proved, fails or is stuck on its own.
 pub fn obligations(prover: &mut Prover<'_>, core: &Core) -> Vec<Diagnostic> {
     let candidates = Candidates::select(core, Goal::Error, &SliceOptions::default(), Granularity::Copies);
-    let mut checks: IndexMap<_, Vec<_>> = IndexMap::new();
+    let mut checks: IndexMap<_, Vec<StmtId>> = IndexMap::new();
     for (candidate, stmts) in candidates.problem.candidates().iter().zip(&candidates.stmts) {
         if candidate.class() == Class::AssertLike && candidate.kind() != StatementKind::Branch {
             checks.entry(identity(&core[stmts[0]])).or_default().extend(stmts);
         }
     }
-    let mut notes = Vec::new();
-    for (own, (span, _, message, _)) in checks.keys().enumerate() {
-        let others =
-            checks.values().enumerate().filter(|(other, _)| *other != own).flat_map(|(_, stmts)| stmts);
-        let what = message
-            .as_ref()
-            .map_or("this assertion".into(), |message| format!("the check behind \"{}\"", message.message()));
-        let (code, outcome) = match answer(prover, &core.without(others.copied()), Effort::Brief) {
-            _ if prover.terms.check().is_err() => break,
+    let mut answers: Vec<Option<Answer>> = checks.keys().map(|_| None).collect();
+    // All get a glance first, since one that is stuck may take all the time that is left.
+    for effort in [Effort::Glance, Effort::Brief] {
+        for (own, known) in answers.iter_mut().enumerate() {
+            if matches!(known, None | Some(Answer::Unknown(_))) && prover.terms.check().is_ok() {
+                let others = checks.values().enumerate().filter(|(other, _)| *other != own);
+                let alone = core.without(others.flat_map(|(_, stmts)| stmts).copied());
+                *known = Some(answer(prover, &alone, effort));
+            }
+        }
+    }
+    let notes = checks.values().zip(answers).filter_map(|(stmts, answer)| {
+        let (code, outcome) = match answer? {
             Answer::Unsat(_) => (codes::OBLIGATION_PROVED, "is proved"),
             Answer::Sat(_) => (codes::OBLIGATION_FAILS, "fails"),
             Answer::Unknown(_) => (codes::OBLIGATION_STUCK, "is stuck"),
         };
-        notes.push(Diagnostic::note(code, *span, format!("on its own, {what} {outcome}")));
+        let node = &core[stmts[0]];
+        Some(Diagnostic::note(code, node.span, format!("on its own, {} {outcome}", name(node))))
+    });
+    notes.collect()
+}
+
+fn name(check: &Node) -> String {
+    match (check.role, check.message()) {
+        (Role::Post(index), _) => format!("post #{index}"),
+        (_, Some(message)) => format!("the check behind \"{}\"", message.at(check.span).message()),
+        (_, None) => "this assertion".into(),
     }
-    notes
 }

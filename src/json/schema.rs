@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde::{Serialize, Serializer};
 
 use crate::{
-    Diagnostic, Evidence, Number, ProcReport, Severity, Slice, SourceId, Sources, Span, Timings, Value,
+    Diagnostic, Evidence, Number, ProcReport, Run, Severity, Slice, SourceId, Sources, Span, Timings, Value,
     Verdict,
 };
 
@@ -82,6 +82,32 @@ pub(super) struct SliceEntry {
     findings: Vec<DiagnosticEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     evidence: Option<EvidenceEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    broken_bound: Option<BrokenBoundEntry>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    dropped_assignments: Vec<Place>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct BrokenBoundEntry {
+    #[serde(flatten)]
+    evidence: EvidenceEntry,
+    runs: Vec<RunEntry>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct RunEntry {
+    probability: String,
+    value: String,
+    samples: Vec<SampleEntry>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct SampleEntry {
+    variable: String,
+    value: String,
+    #[serde(flatten)]
+    place: Place,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -166,6 +192,24 @@ impl Scope<'_> {
             notes: self.diagnostics(slice.notes()),
             findings: self.diagnostics(slice.findings()),
             evidence: slice.evidence().map(evidence),
+            broken_bound: slice.broken_bound().map(|broken| BrokenBoundEntry {
+                evidence: evidence(broken),
+                runs: broken.runs().iter().map(|run| self.run(run)).collect(),
+            }),
+            dropped_assignments: slice.dropped_assignments().iter().map(|&span| self.place(span)).collect(),
+        }
+    }
+
+    fn run(&self, run: &Run) -> RunEntry {
+        let samples = run.samples().map(|(span, variable, outcome)| SampleEntry {
+            variable: variable.into(),
+            value: value(outcome),
+            place: self.place(span),
+        });
+        RunEntry {
+            probability: run.probability().to_string(),
+            value: number(run.value()),
+            samples: samples.collect(),
         }
     }
 
@@ -202,12 +246,15 @@ impl Scope<'_> {
 }
 
 fn evidence(evidence: &Evidence) -> EvidenceEntry {
-    let value = |value: &Value| value.as_number().map_or_else(|| value.to_string(), number);
     EvidenceEntry {
         state: evidence.state().map(|(name, held)| (name.into(), value(held))).collect(),
         bound: evidence.bound().map(number),
         value: evidence.value().map(number),
     }
+}
+
+fn value(value: &Value) -> String {
+    value.as_number().map_or_else(|| value.to_string(), number)
 }
 
 fn number(number: &Number) -> String {

@@ -15,6 +15,7 @@ pub struct Summary {
     skipped: usize,
     rejected: usize,
     empty: usize,
+    early_warnings: usize,
     warnings: usize,
     warnings_are_errors: bool,
     stopped: Option<String>,
@@ -34,7 +35,13 @@ impl Summary {
 
     /// Counts the procs of a report.
     pub fn add_report(&mut self, report: &Report) {
+        self.add_warnings(report.warnings().len());
         report.procs().iter().for_each(|proc| self.add_proc(proc));
+    }
+
+    /// Counts the warnings of a program that come before solving.
+    pub fn add_warnings(&mut self, warnings: usize) {
+        self.early_warnings += warnings;
     }
 
     /// Counts a proc under its verdict.
@@ -86,13 +93,15 @@ impl fmt::Display for Summary {
         for (number, what) in procs.into_iter().filter(|&(number, _)| number > 0) {
             write!(f, ", {number} {what}")?;
         }
+        let denied = if self.warnings_are_errors { self.warnings } else { 0 };
         let others = [
-            (self.rejected, "input", "rejected"),
-            (self.empty, "input", "with nothing to check"),
-            (if self.warnings_are_errors { self.warnings } else { 0 }, "warning", "denied"),
+            (self.rejected, "input", " rejected"),
+            (self.empty, "input", " with nothing to check"),
+            (self.early_warnings + self.warnings - denied, "warning", ""),
+            (denied, "warning", " denied"),
         ];
         for (number, noun, what) in others.into_iter().filter(|&(number, ..)| number > 0) {
-            write!(f, "; {} {what}", count(number, noun))?;
+            write!(f, "; {}{what}", count(number, noun))?;
         }
         if let Some(reason) = &self.stopped {
             write!(f, "; stopped early: {reason}")?;

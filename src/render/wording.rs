@@ -1,9 +1,10 @@
 //! The sentences about verdicts and slices.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::text::count;
-use crate::{Counterexample, Guarantee, ProcReport, Slice, SliceKind, Timings, Verdict};
+use crate::{Counterexample, Diagnostic, Guarantee, Number, ProcReport, Slice, SliceKind, Timings, Verdict};
 
 /// What a verdict means for the claim.
 pub(super) fn gloss(proc: &ProcReport) -> String {
@@ -19,14 +20,22 @@ pub(super) fn gloss(proc: &ProcReport) -> String {
 }
 
 pub(super) fn counterexample(proc: &ProcReport) -> Vec<String> {
-    let Some(found) = proc.counterexample() else { return Vec::new() };
+    // The state of a side condition is no input, and its note gives it.
+    let is_initial = proc.slices().first().is_none_or(|slice| slice.kind() != SliceKind::SideConditions);
+    let Some(found) = proc.counterexample().filter(|_| is_initial) else { return Vec::new() };
     let state: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value}")).collect();
     let state = (!state.is_empty()).then(|| format!("counterexample: {}", state.join(", ")));
     let value = if found.is_real() { "the program gives" } else { "the proof gives" };
     let sides = match (found.bound(), found.value()) {
-        // These may be the sides of a side condition, or the 0 or ∞ that a broken invariant is encoded
-        // as. The notes of the slice have the numbers that mean something.
+        // These may be the 0 or ∞ that a broken invariant is encoded as. The notes of the slice have
+        // the numbers that mean something.
         _ if !found.is_real() && !proc.slices().is_empty() => None,
+        // So are those of a condition that fails, which the slice points at.
+        (Some(&Number::Infinity), Some(zero)) | (Some(zero), Some(&Number::Infinity))
+            if *zero == Number::ZERO && proc.findings().next().is_some() =>
+        {
+            None
+        }
         (Some(bound), Some(reached)) => Some(format!("the claimed bound is {bound}, but {value} {reached}")),
         (Some(bound), None) => Some(format!("the claimed bound is {bound}")),
         (None, Some(reached)) => Some(format!("{value} {reached}")),
@@ -35,24 +44,31 @@ pub(super) fn counterexample(proc: &ProcReport) -> Vec<String> {
     state.into_iter().chain(sides).collect()
 }
 
-pub(super) fn error_slice(slice: &Slice, index: usize) -> String {
-    if slice.kind() == SliceKind::SideConditions {
-        return "a proof rule does not apply, since a side condition fails".into();
+/// What the findings of a slice say together.
+pub(super) fn title(slice: &Slice, index: usize) -> String {
+    let places = slice.findings().iter().map(Diagnostic::span).collect::<BTreeSet<_>>().len();
+    let (fails, at) = (if index == 0 { "fails" } else { "also fails" }, count(places, "place"));
+    match (slice.kind(), places) {
+        (SliceKind::SideConditions, _) => "a proof rule does not apply, since a side condition fails".into(),
+        (SliceKind::VerificationWitnessing, _) => "the proof needs less".into(),
+        (SliceKind::VerificationPreserving, _) => "a smaller program also verifies".into(),
+        (_, 0) if slice.kept().is_empty() => {
+            format!("the proof {fails} even without the checks that can be sliced")
+        }
+        (_, 0) => format!("the proof {fails}"),
+        (_, 1) => format!("the proof {fails} here"),
+        _ => format!("the proof {fails} through these {at}"),
     }
-    let which = if index == 0 { "the" } else { "an independent" };
-    let caveat = match slice.kind() {
-        SliceKind::Failing => "; its other counterexamples may not be those of the proc",
-        _ => "",
-    };
-    format!("{which} error slice {}{caveat}", size(slice))
 }
 
-pub(super) fn verifying_slice(slice: &Slice) -> String {
-    let what = match slice.kind() {
-        SliceKind::VerificationWitnessing => "the proof needs less",
-        _ => "a smaller program also verifies",
+/// How much of the proc a slice is, unless there was nothing to choose.
+pub(super) fn extent(slice: &Slice) -> Option<String> {
+    let caveat = match slice.kind() {
+        SliceKind::Failing => "; its other counterexamples may not be those of the proc",
+        _ if slice.candidates() < 2 && slice.guarantee() != Guarantee::None => return None,
+        _ => "",
     };
-    format!("{what}: the slice {}", size(slice))
+    Some(format!("{}{caveat}", size(slice)))
 }
 
 pub(super) fn without_hints(slice: &Slice) -> String {

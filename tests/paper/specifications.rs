@@ -14,7 +14,8 @@ fn only_the_post_that_fails_is_blamed() {
     assert_eq!(lower.slice().notes()[0].message(), format!("{BELOW}: the pre is 7/10 but the value is 3/5"));
     assert_eq!(lower.place(&lower.slice().notes()[0]), "0.7");
     let upper = refuted("coproc p() -> (c: Bool) pre 0.5 post [c] post 0.1 { c = flip(0.6) }");
-    assert_eq!((upper.messages(), upper.notes()), (vec!["post #0 is part of the error"], vec![ABOVE]));
+    assert_eq!(upper.messages(), ["post #0 is part of the error"]);
+    assert_eq!(upper.notes(), [ABOVE, "one run breaks the bound"]);
 }
 
 #[test]

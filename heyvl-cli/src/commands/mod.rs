@@ -1,5 +1,6 @@
 //! The commands. Each is one file with its `Flags` and a `run`.
 
+mod completions;
 mod slice;
 pub(crate) mod verify;
 
@@ -16,6 +17,9 @@ pub(crate) enum Command {
 
     /// Prints a HeyVL file without the statements that its errors and proofs do not need
     Slice(slice::Flags),
+
+    /// Prints a script that makes a shell complete the commands and flags
+    Completions(completions::Flags),
 }
 
 impl Command {
@@ -23,6 +27,7 @@ impl Command {
         match self {
             Command::Verify(flags) => verify::run(&flags),
             Command::Slice(flags) => slice::run(&flags),
+            Command::Completions(flags) => completions::run(&flags),
         }
     }
 }

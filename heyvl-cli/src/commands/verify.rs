@@ -1,6 +1,7 @@
 //! `heyvl verify`.
 
 use std::collections::HashSet;
+use std::io::{self, IsTerminal};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -99,8 +100,10 @@ pub(crate) fn run(flags: &Flags) -> Status {
     let style = Style { format: flags.common.format, timings, werr: flags.input.werr, smt: print_smt };
     let watchdog = Watchdog::default();
     let output = Arc::new(Mutex::new(Output::new(style, watchdog.clone())));
-    let shared = output.clone();
-    watchdog.start(flags.resources.mem, move || _ = lock(&shared).finish());
+    let (shared, ticked) = (output.clone(), output.clone());
+    // The watch must go on while the output is held up by a full pipe.
+    let tick = move || drop(ticked.try_lock().map(|mut output| output.tick()));
+    watchdog.start_ticking(flags.resources.mem, tick, move || _ = lock(&shared).finish());
 
     let verifier = (flags.common.verifier())
         .with_cancel(watchdog.cancel())
@@ -115,12 +118,17 @@ pub(crate) fn run(flags: &Flags) -> Status {
 
     let (loader, inputs) = (flags.input.loader(), input::find(&flags.paths));
     let scopes = inputs.chunks(if flags.join { usize::MAX } else { 1 });
+    // A bar would be drawn over a program that is being typed in.
+    if !(flags.paths.iter().any(|path| path.as_os_str() == "-") && io::stdin().is_terminal()) {
+        lock(&output).show_progress(scopes.len());
+    }
     for scope in scopes.take_while(|_| !watchdog.cancel().is_cancelled()) {
         match input::load(&loader, scope, |refused| lock(&output).rejected(&refused)) {
             Some(Ok(program)) => run.check(&program),
             Some(Err(rejected)) => lock(&output).rejected(&rejected),
             None => {}
         }
+        lock(&output).end_input();
     }
     let mut output = lock(&output);
     if let (Some(filter), Some(false)) = (&flags.filter, run.matched) {

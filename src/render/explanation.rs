@@ -1,0 +1,128 @@
+//! The layout of a slice with its notes, and of the checks behind an unknown.
+
+use std::collections::BTreeSet;
+
+use annotate_snippets::{Group, Level, Message};
+
+use super::excerpt::{Mark, excerpt};
+use super::text::{message, printable};
+use super::{MAX_DIAGNOSTICS, group, labels, level, wording};
+use crate::{Diagnostic, ProcReport, Severity, Slice, Sources, Span, Verdict};
+
+/// The notes whose words say what they are about, so that a line number does for their place.
+const SELF_CONTAINED: [&str; 3] = ["bound-exceeded", "any-post", "search"];
+const RUN: &str = "run";
+const PROVED: &str = "obligation-proved";
+/// How many codes a title names.
+const MAX_CODES: usize = 3;
+
+pub(super) fn is_obligation(note: &Diagnostic) -> bool {
+    note.code().as_str().starts_with("obligation-")
+}
+
+pub(super) struct Explanation<'a> {
+    pub(super) sources: &'a Sources,
+    pub(super) proc: &'a ProcReport,
+}
+
+impl Explanation<'_> {
+    /// All findings in one excerpt, then the notes. A note gets an excerpt only if it needs one.
+    pub(super) fn slice(&self, index: usize, slice: &Slice) -> Vec<Group<'static>> {
+        let findings = slice.findings();
+        let (runs, notes): (Vec<_>, Vec<_>) =
+            slice.notes().iter().take(MAX_DIAGNOSTICS).partition(|note| note.code().as_str() == RUN);
+        let mut extent = wording::extent(slice).map(|text| Level::NOTE.with_name("slice").message(text));
+        let mut runs = self.runs(&runs);
+        let (mut groups, mut last) = (Vec::new(), self.findings(index, slice));
+        let mut shown: BTreeSet<_> = findings.iter().map(Diagnostic::span).collect();
+        for (position, note) in notes.iter().enumerate() {
+            let is_shown = shown.contains(&note.span());
+            if (is_shown || SELF_CONTAINED.contains(&note.code().as_str())) && note.labels().is_empty() {
+                let text =
+                    if is_shown && shown.len() == 1 { note.message().into() } else { self.brief(note) };
+                let comes_again = notes.get(position + 1).is_some_and(|next| next.help() == note.help());
+                last = last.element(Level::NOTE.message(message(&text)));
+                last = last.elements(note.help().filter(|_| !comes_again).map(help));
+            } else {
+                groups.push(last.elements(extent.take()));
+                (last, shown) = (group(self.sources, note), BTreeSet::from([note.span()]));
+            }
+            // They belong to the first note, which names the bound.
+            last = last.elements(runs.take());
+        }
+        groups.push(last.elements(runs).elements(extent));
+        groups
+    }
+
+    fn findings(&self, index: usize, slice: &Slice) -> Group<'static> {
+        let findings = slice.findings();
+        let severity =
+            if self.proc.verdict() == Verdict::Verified { Severity::Hint } else { Severity::Error };
+        let mut title = level(severity).primary_title(wording::title(slice, index));
+        let codes = distinct(findings.iter().map(|finding| finding.code().as_str()), MAX_CODES);
+        if !codes.is_empty() {
+            title = title.id(printable(&codes.join(", ")));
+        }
+        let primary = findings.iter().map(|finding| Mark::primary(finding.span(), finding.message()));
+        let mut marks: Vec<_> = primary.chain(findings.iter().flat_map(labels)).collect();
+        if marks.is_empty() {
+            marks.push(Mark::primary(self.proc.span(), ""));
+        }
+        let helps = distinct(findings.iter().filter_map(Diagnostic::help), MAX_DIAGNOSTICS);
+        title.elements(excerpt(self.sources, &marks)).elements(helps.into_iter().map(help))
+    }
+
+    /// One list for the notes on runs. It takes their words, which a frontend may have changed.
+    fn runs(&self, notes: &[&Diagnostic]) -> Option<Message<'static>> {
+        let text = match notes {
+            [] => return None,
+            [only] => message(&self.brief(only)),
+            _ => {
+                notes.iter().fold(format!("{} runs together break the bound:", notes.len()), |list, note| {
+                    let text = self.brief(note);
+                    format!("{list}\n- {}", message(text.split_once(": ").map_or(&text, |(_, run)| run)))
+                })
+            }
+        };
+        Some(Level::NOTE.message(text))
+    }
+
+    /// One excerpt with what became of each check on its own.
+    pub(super) fn obligations(&self, notes: &[Diagnostic]) -> Group<'static> {
+        let (proved, open): (Vec<_>, Vec<_>) = notes.iter().partition(|note| note.code().as_str() == PROVED);
+        let title = format!("checks proved when tried one by one: {} of {}", proved.len(), notes.len());
+        let open = open.iter().map(|note| Mark::primary(note.span(), note.message()));
+        let marks: Vec<_> =
+            open.chain(proved.iter().map(|note| Mark::related(note.span(), note.message()))).collect();
+        Level::NOTE.secondary_title(title).elements(excerpt(self.sources, &marks))
+    }
+
+    /// The message of a note, and its line unless it is about the whole proc.
+    pub(super) fn brief(&self, note: &Diagnostic) -> String {
+        format!("{}{}", note.message(), self.place(note.span()).unwrap_or_default())
+    }
+
+    fn place(&self, span: Span) -> Option<String> {
+        let source = self.sources.get(span.source()).filter(|_| span != self.proc.span())?;
+        let line = source.position(span.start()).line();
+        Some(match source.id() == self.proc.span().source() {
+            true => format!(" (line {line})"),
+            false => format!(" ({}:{line})", source.name()),
+        })
+    }
+}
+
+fn help(text: &str) -> Message<'static> {
+    Level::HELP.message(message(text))
+}
+
+/// The first few different ones.
+fn distinct<'a>(texts: impl Iterator<Item = &'a str>, limit: usize) -> Vec<&'a str> {
+    let mut found = Vec::new();
+    for text in texts {
+        if found.len() < limit && !found.contains(&text) {
+            found.push(text);
+        }
+    }
+    found
+}
