@@ -81,7 +81,8 @@ impl FrontendFlags {
         let mut common = self.common.clone();
         common.slicing.slice_verify |= self.slice_program;
         common.slicing.slice_sampling |= self.slice_program;
-        common.slice_options()
+        // Frontends turn every `if` into a choice, and unrolling or inlining makes many copies of it.
+        common.slice_options().with_copies_together(true)
     }
 
     /// Whether a refutation is to be explained by slices.

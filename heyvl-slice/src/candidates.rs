@@ -41,6 +41,7 @@ impl Candidates {
         let mut groups: IndexMap<_, Vec<_>> = IndexMap::new();
         for (id, node) in core.nodes().filter(|(_, node)| kind(node).is_some()) {
             let key = match (granularity, node.role) {
+                (Granularity::Copies, _) if options.copies_together => Err(identity(node)),
                 (Granularity::Copies, _) => Ok(id),
                 (_, Role::Generated)
                 | (Granularity::Text { clauses: false }, Role::Pre(_) | Role::Post(_)) => continue,
@@ -51,25 +52,33 @@ impl Candidates {
                 .or_default()
                 .push((id, candidate(core, node, directions[id.index()], goal, options)));
         }
-        let (mut candidates, mut stmts) = (Vec::new(), Vec::new());
-        let mut indices = FxHashMap::default();
+        let agreed = groups.into_values().filter_map(|copies| {
+            let found = copies[0]
+                .1
+                .clone()
+                .filter(|found| copies.iter().all(|(_, copy)| copy.as_ref() == Some(found)))?;
+            Some((found, copies.into_iter().map(|(id, _)| id).collect()))
+        });
+        let (found, stmts): (Vec<_>, Vec<Vec<_>>) = agreed.unzip();
+        let indices: FxHashMap<_, _> = stmts
+            .iter()
+            .enumerate()
+            .flat_map(|(index, copies)| copies.iter().map(move |&id| (id, index)))
+            .collect();
         let mut enclosing = Enclosing::default();
-        for copies in groups.into_values() {
-            let (first, Some(found)) = copies[0].clone() else { continue };
-            if copies.iter().any(|(_, copy)| copy.as_ref() != Some(&found)) {
-                continue;
-            }
-            let found = enclosing.of(core, first, &indices).into_iter().fold(found, Candidate::inside);
-            let rival = match core[first].parent.map(|parent| &core[parent].op) {
-                Some(Op::Choice(_, rival, _)) if core[first].role == Role::Branch(1) => {
-                    indices.get(rival).copied()
-                }
+        let place = |(found, copies): (Candidate, &Vec<StmtId>)| {
+            let first = &core[copies[0]];
+            // A statement goes with a branch only if all its copies stand in that one.
+            let branch = enclosing.of(core, copies[0], &indices);
+            let branch =
+                branch.filter(|_| copies.iter().all(|&copy| enclosing.of(core, copy, &indices) == branch));
+            let rival = match first.parent.map(|parent| &core[parent].op) {
+                Some(Op::Choice(_, rival, _)) if first.role == Role::Branch(1) => indices.get(rival).copied(),
                 _ => None,
             };
-            indices.extend(copies.iter().map(|(id, _)| (*id, candidates.len())));
-            candidates.push(rival.into_iter().fold(found, Candidate::rival_of));
-            stmts.push(copies.into_iter().map(|(id, _)| id).collect());
-        }
+            rival.into_iter().fold(branch.into_iter().fold(found, Candidate::inside), Candidate::rival_of)
+        };
+        let candidates = found.into_iter().zip(&stmts).map(place).collect();
         Self { problem: SliceProblem::new(goal, candidates), stmts }
     }
 

@@ -15,6 +15,7 @@ pub struct SliceOptions {
     pub(crate) error: Option<Arc<dyn Slicer>>,
     pub(crate) verify: Option<Arc<dyn Slicer>>,
     pub(crate) max_errors: usize,
+    pub(crate) copies_together: bool,
     pub(crate) drops_assignments: bool,
     pub(crate) optional: Vec<StatementKind>,
     pub(crate) filter: Option<Arc<Filter>>,
@@ -26,6 +27,7 @@ impl Default for SliceOptions {
             error: Some(Arc::new(Opt)),
             verify: None,
             max_errors: 5,
+            copies_together: false,
             drops_assignments: false,
             optional: Vec::new(),
             filter: None,
@@ -70,6 +72,14 @@ impl SliceOptions {
     #[must_use]
     pub fn with_assignments_dropped(self, drops_assignments: bool) -> Self {
         Self { drops_assignments, ..self }
+    }
+
+    /// Whether all copies of a statement are one candidate, and so stay or go together. Findings
+    /// are about statements anyway, and deep unrollings are sliced much faster. The default is that
+    /// each copy is a candidate.
+    #[must_use]
+    pub fn with_copies_together(self, copies_together: bool) -> Self {
+        Self { copies_together, ..self }
     }
 
     /// Lets statements of this kind be candidates. Samplings, rewards, `weigh`, `havoc` and

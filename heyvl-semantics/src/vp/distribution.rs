@@ -12,6 +12,15 @@ pub(super) fn outcomes(
 ) -> Result<Vec<(TermId, Rational)>, Stopped> {
     let one = Rational::ONE;
     let ratio = |a: Rational, b: Rational| a.checked_div(&b).unwrap_or_default();
+    // The smallest probability has a denominator of at least 2ⁿ.
+    let most = terms.budget().limits.number_bits;
+    if let Distribution::Binomial(n, a, b) = distribution
+        && a.is_positive()
+        && b.is_positive()
+        && *n > most.into()
+    {
+        return Err(Stopped::NumberBits(most));
+    }
     match distribution {
         Distribution::Flip(_) => Ok(Vec::new()),
         Distribution::Bernoulli(a, b) => {
