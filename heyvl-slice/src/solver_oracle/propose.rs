@@ -7,10 +7,11 @@ use heyvl_smt::{Answer, Effort, Query};
 
 use super::SolverOracle;
 use crate::enumeration::subsets;
-use crate::{Bounds, Oracle, Outcome, Proposal, Selection, StatementKind, Wanted};
+use crate::{Bounds, Goal, Oracle, Outcome, Proposal, Selection, StatementKind, Wanted};
 
-/// Up to this many subsets are gone through one by one.
-const SUBSETS: usize = 40;
+/// Up to this many subsets are listed, and up to this many of them are asked about one by one.
+const SUBSETS: usize = 512;
+const ASKED: usize = 40;
 
 impl SolverOracle<'_, '_> {
     /// A failing selection from the counterexample at hand, or from trying each of a few.
@@ -31,14 +32,25 @@ impl SolverOracle<'_, '_> {
         if all.len() > SUBSETS {
             return None;
         }
-        for positions in all {
-            let selection: Selection = positions.into_iter().map(|position| pool[position]).collect();
+        let all =
+            all.into_iter().map(|positions| positions.into_iter().map(|position| pool[position]).collect());
+        let mut valid: Vec<Selection> = all.filter(|selection| self.problem.is_valid(selection)).collect();
+        if self.problem.goal() == Goal::Error && self.problem.is_monotone() {
+            // If one fails, so does every larger one.
+            let is_largest =
+                |one: &&Selection| !valid.iter().any(|other| other.len() > one.len() && one.is_subset(other));
+            valid = valid.iter().filter(is_largest).cloned().collect();
+        }
+        if valid.len() > ASKED {
+            return None;
+        }
+        for selection in valid {
             // The only selection of size 0 is best asked about alone, whatever it takes.
             let effort = if most == 0 { self.effort } else { Effort::Instant };
-            match self.problem.is_valid(&selection).then(|| self.solve_alone(&selection, effort)) {
-                Some(Answer::Sat(model)) => return Some(Proposal::Some(self.shrunk(*model, &selection))),
-                Some(Answer::Unknown(_)) => return (most == 0).then_some(Proposal::Unknown),
-                Some(Answer::Unsat(_)) | None => {}
+            match self.solve_alone(&selection, effort) {
+                Answer::Sat(model) => return Some(Proposal::Some(self.shrunk(*model, &selection))),
+                Answer::Unknown(_) => return (most == 0).then_some(Proposal::Unknown),
+                Answer::Unsat(_) => {}
             }
         }
         Some(Proposal::None)
