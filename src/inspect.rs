@@ -20,7 +20,7 @@ use crate::{Program, Verifier};
 pub enum InspectError {
     /// No proc with a body has this name.
     NoProc(String),
-    /// The slice was cut from another proc, or from a program that was loaded separately.
+    /// The slice was cut from another proc, and mentions a func or a domain that this one lacks.
     ForeignSlice,
     /// No statement of a rewritten proc stands there.
     NoStatement(Span),
@@ -70,7 +70,7 @@ impl Verifier {
     /// inconclusive. To keep the original text, use [`slice_source`](Self::slice_source).
     ///
     /// # Errors
-    /// If there is no such proc, or the slice was not cut from it.
+    /// If there is no such proc, or the slice mentions a func or a domain that it lacks.
     pub fn slice_text(&self, program: &Program, proc: &str, slice: &Slice) -> Result<String, InspectError> {
         let (id, core) = sliced(program, proc, slice)?;
         Ok(unparse(&program.0.typed, &program.0.dependencies, id, &core, [])?.to_string())
@@ -145,10 +145,11 @@ impl Verifier {
     }
 }
 
-/// The proc with this name, and what `slice` leaves of it.
+/// The proc with this name, and the statements that `slice` keeps.
 pub(crate) fn sliced(program: &Program, name: &str, slice: &Slice) -> Result<(ProcId, Core), InspectError> {
     let (id, core) = (find(program, name)?, slice.core());
-    if core.comes_from(&program.0.typed[id]) { Ok((id, core)) } else { Err(InspectError::ForeignSlice) }
+    let fits = core.fits(&program.0.typed, &program.0.dependencies.theory(id));
+    if fits { Ok((id, core)) } else { Err(InspectError::ForeignSlice) }
 }
 
 fn find(program: &Program, name: &str) -> Result<ProcId, InspectError> {

@@ -100,7 +100,7 @@ impl Verifier {
 
     /// Checks a slice of the proc with this name afresh: its statements are deleted, and no switch
     /// is involved. The answer is about the goal alone, so it is never inconclusive. There is none
-    /// unless the slice was cut from that proc of `program`.
+    /// if `program` has no such proc, or the slice mentions a func or a domain that the proc lacks.
     pub fn recheck(&self, program: &Program, proc: &str, slice: &Slice) -> Option<Verdict> {
         let (id, core) = inspect::sliced(program, proc, slice).ok()?;
         Some(self.with_solver(|solver| judge::goal_alone(program, id, &core, &self.budget(), solver)))

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use heyvl_syntax::{Span, deep};
 
 use crate::ir::{
-    Choice, Comparison, Direction, Distribution, Expr, Mark, Message, Proc, Stmt, StmtKind, Type, Var,
+    Choice, Comparison, Direction, Distribution, Expr, Mark, Message, Stmt, StmtKind, Type, Var,
 };
 use crate::{Budget, Stopped};
 
@@ -89,7 +89,7 @@ pub struct Node {
     pub parent: Option<StmtId>,
     /// The block that the innermost loop or call around it was rewritten to.
     pub site: Option<StmtId>,
-    source: Stmt,
+    pub(crate) source: Stmt,
 }
 
 impl Node {
@@ -117,8 +117,6 @@ pub struct Core {
     nodes: Vec<Node>,
     root: StmtId,
     post: Expr,
-    /// The body of the proc whose goal it is.
-    origin: Option<Stmt>,
 }
 
 impl Core {
@@ -129,8 +127,7 @@ impl Core {
         parts: impl IntoIterator<Item = (Role, Stmt)>,
         budget: &Budget,
     ) -> Result<Core, Stopped> {
-        let mut core =
-            Core { direction, nodes: Vec::new(), root: StmtId(0), post: Expr::top(direction), origin: None };
+        let mut core = Core { direction, nodes: Vec::new(), root: StmtId(0), post: Expr::top(direction) };
         let top = Context { role: Role::Generated, span, marks: Arc::default(), parent: None, site: None };
         let root = core.push(&Stmt::block([]), Role::Generated, &top);
         let parts = parts.into_iter().map(|(role, stmt)| {
@@ -138,15 +135,6 @@ impl Core {
         });
         core.nodes[0].op = Op::Block(parts.collect::<Result<_, _>>()?);
         Ok(core)
-    }
-
-    pub(crate) fn with_origin(self, proc: &Proc) -> Core {
-        Core { origin: proc.body.clone(), ..self }
-    }
-
-    /// Whether it is the goal of this very proc, or was cut from that.
-    pub fn comes_from(&self, proc: &Proc) -> bool {
-        self.origin.as_ref().zip(proc.body.as_ref()).is_some_and(|(a, b)| a.identity() == b.identity())
     }
 
     /// The direction of the goal.

@@ -33,6 +33,7 @@ mod unparse;
 mod value;
 #[doc(hidden)]
 pub mod vp;
+mod well_formed;
 
 pub use budget::{Budget, Cancel, Limits, Stopped};
 #[doc(hidden)]

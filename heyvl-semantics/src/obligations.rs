@@ -78,8 +78,8 @@ impl Obligations {
             let stmt = Stmt::new(StmtKind::Assert(direction, post.expr.clone()));
             (Role::Post(index), stmt.at(place(post)).with_message(blamed))
         });
-        let goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?;
-        Ok(Self { goal: goal.with_origin(proc).into(), ..rewriter.found })
+        let goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?.into();
+        Ok(Self { goal, ..rewriter.found })
     }
 
     /// What it takes for the goal's vp to relate to the true value as `wanted`: either a note on

@@ -107,7 +107,7 @@ fn a_call_kept_from_another_program_is_unknown() {
 }
 
 #[test]
-fn a_slice_is_refused_for_any_proc_but_its_own() {
+fn a_slice_is_refused_for_a_proc_that_lacks_its_funcs() {
     let text = "domain D { func f(): Bool } proc p() -> () { assert ?(f()) } proc q() -> () {}";
     let (program, verifier) = (Program::from_source("a.heyvl", text).unwrap(), Verifier::default());
     let other = Program::from_source("b.heyvl", "proc p() -> () {}").unwrap();

@@ -9,7 +9,6 @@ mod rewriting;
 mod round;
 mod site;
 mod unroll;
-mod well_formed;
 
 use std::fmt;
 use std::sync::Arc;

@@ -1,24 +1,25 @@
-//! What a rule can get wrong that the types of its expressions do not show.
+//! Whether statements from outside, of a rule or of a slice, mention only what a program declares.
 
 use heyvl_syntax::deep;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Rewriting;
+use crate::core::Core;
 use crate::ir::{Expr, ExprKind, Program, Stmt, Type, Var};
-use crate::{Budget, Stopped};
+use crate::rules::Rewriting;
+use crate::{Budget, Stopped, Theory};
 
 impl Rewriting {
     /// Succeeds if it mentions only what `program` declares, and has no expression that is too large
     /// to walk as a tree. The loop's `body` is known to be in order.
     pub(crate) fn check(&self, program: &Program, body: &Stmt, budget: &Budget) -> Result<(), Stopped> {
-        let mut checker = Checker { program, limit: budget.nodes(), sizes: FxHashMap::default() };
+        let mut checker =
+            Checker { program, theory: None, limit: budget.nodes(), sizes: FxHashMap::default() };
         let mut seen = FxHashSet::from_iter([body.identity()]);
         let mut pending: Vec<_> = self.side_conditions.iter().map(|condition| &condition.program).collect();
         pending.push(&self.stmt);
         while let Some(stmt) = pending.pop() {
             if seen.insert(stmt.identity()) {
-                require(stmt.targets().iter().all(|var| checker.knows(var)))?;
-                stmt.exprs().into_iter().try_for_each(|expr| checker.size(expr).map(drop))?;
+                checker.stmt(stmt)?;
                 pending.extend(stmt.children());
             }
         }
@@ -26,14 +27,31 @@ impl Rewriting {
     }
 }
 
+impl Core {
+    /// Whether it mentions only domains of `program`, and only funcs of `theory` at their types.
+    pub fn fits(&self, program: &Program, theory: &Theory) -> bool {
+        let mut checker =
+            Checker { program, theory: Some(theory), limit: usize::MAX, sizes: FxHashMap::default() };
+        self.nodes().all(|(_, node)| checker.stmt(&node.source).is_ok())
+    }
+}
+
 struct Checker<'a> {
     program: &'a Program,
+    /// Without one, every func of the program may be called.
+    theory: Option<&'a Theory>,
     limit: usize,
     /// By the identity of an expression.
     sizes: FxHashMap<usize, usize>,
 }
 
 impl Checker<'_> {
+    /// Checks a statement, but not those below it.
+    fn stmt(&mut self, stmt: &Stmt) -> Result<(), Stopped> {
+        require(stmt.targets().iter().all(|var| self.knows(var)))?;
+        stmt.exprs().into_iter().try_for_each(|expr| self.size(expr).map(drop))
+    }
+
     /// Checks an expression, and counts its nodes with every use of a shared one.
     fn size(&mut self, expr: &Expr) -> Result<usize, Stopped> {
         if let Some(&known) = self.sizes.get(&expr.identity()) {
@@ -58,9 +76,10 @@ impl Checker<'_> {
                 let distinct: FxHashSet<_> = vars.iter().filter(|var| self.knows(var)).collect();
                 !vars.is_empty() && distinct.len() == vars.len()
             }
-            // A rule may have kept this call from another program.
+            // The call may come from another program.
             ExprKind::Call(id, arguments) => self.program.funcs.get(id.0).is_some_and(|func| {
-                expr.ty() == Some(&func.result)
+                self.theory.is_none_or(|theory| theory.funcs.binary_search(id).is_ok())
+                    && expr.ty() == Some(&func.result)
                     && arguments.len() == func.parameters.len()
                     && arguments.iter().zip(&func.parameters).all(|(given, wanted)| given.fits(wanted.ty()))
             }),
