@@ -152,6 +152,7 @@ mod inspect;
 #[cfg(feature = "json")]
 pub mod json;
 mod judge;
+mod outline;
 mod program;
 #[cfg(feature = "render")]
 pub mod render;
@@ -170,6 +171,7 @@ pub use heyvl_syntax::{
     ast, parse,
 };
 pub use inspect::{InspectError, Vp};
+pub use outline::{Outline, Symbol, SymbolKind};
 pub use program::{Loader, Program, Rejected};
 pub use report::{Counterexample, ProcReport, Report, Timings, UnknownReason, Verdict};
 pub use verifier::{Event, Verifier};

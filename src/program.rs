@@ -138,6 +138,10 @@ impl Loader {
         &self.parsing
     }
 
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
     fn check(&self, sources: Sources, files: &[ast::File], is_parsed: bool) -> Result<Program, Rejected> {
         let (typed, mut diagnostics) = check_types(files, &self.rules);
         let dependencies = Dependencies::new(&typed);

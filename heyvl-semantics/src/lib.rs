@@ -39,7 +39,7 @@ pub use budget::{Budget, Cancel, Limits, Stopped};
 #[doc(hidden)]
 pub use calculus::check_rules;
 #[doc(hidden)]
-pub use check::check_types;
+pub use check::{Names, Role, check_types, resolve_names};
 #[doc(hidden)]
 pub use dependencies::{Dependencies, Theory};
 pub(crate) use eval::constant;

@@ -9,6 +9,7 @@ mod codes;
 mod decl;
 mod distribution;
 mod expr;
+mod names;
 mod operator;
 mod precedence;
 mod scope;
@@ -19,7 +20,9 @@ mod tests;
 use heyvl_syntax::{Code, Diagnostic, Span, ast};
 
 use self::decl::Signature;
+pub use self::names::{Names, resolve_names};
 use self::precedence::Readings;
+pub use self::scope::Role;
 use self::scope::Scopes;
 use crate::ir::{Direction, Program};
 use crate::rules::Rules;
@@ -30,18 +33,7 @@ use crate::rules::Rules;
 /// still returned, so that the proof rules can add their errors: a faulty expression has no type, a
 /// faulty statement is left out, and a loop whose annotation is faulty becomes its body.
 pub fn check_types(files: &[ast::File], rules: &Rules) -> (Program, Vec<Diagnostic>) {
-    let mut checker = Checker {
-        rules,
-        scopes: Scopes::default(),
-        procs: Vec::new(),
-        funcs: Vec::new(),
-        direction: Direction::Down,
-        in_pre: false,
-        enclosing: Span::default(),
-        readings: None,
-        suggestions_left: 100,
-        diagnostics: Vec::new(),
-    };
+    let mut checker = Checker::new(rules);
     let program = checker.program(files);
     let mut diagnostics = checker.diagnostics;
     diagnostics.sort_by_key(Diagnostic::span);
@@ -65,10 +57,28 @@ struct Checker<'a> {
     readings: Option<Readings>,
     /// Each suggestion reads all names in scope, so only the first few errors get one.
     suggestions_left: usize,
+    /// Present if they are to be recorded.
+    names: Option<Names>,
     diagnostics: Vec<Diagnostic>,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn new(rules: &'a Rules) -> Self {
+        Checker {
+            rules,
+            scopes: Scopes::default(),
+            procs: Vec::new(),
+            funcs: Vec::new(),
+            direction: Direction::Down,
+            in_pre: false,
+            enclosing: Span::default(),
+            readings: None,
+            suggestions_left: 100,
+            names: None,
+            diagnostics: Vec::new(),
+        }
+    }
+
     /// A node that was built without a place gets that of what encloses it.
     fn place(&self, span: Span) -> Span {
         if span == Span::default() { self.enclosing } else { span }

@@ -22,10 +22,14 @@ pub(super) enum Entity {
     List(ListFunction),
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Role {
+/// How a variable is declared.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// Before the arrow of a proc.
     Input,
+    /// After it.
     Output,
+    /// By `var`.
     Local,
     /// By a quantifier, a `let`, a func or a proof rule. No statement can see one.
     Bound,
@@ -144,6 +148,9 @@ impl<'a> Checker<'a> {
 
     pub(super) fn declare(&mut self, name: &'a str, span: Span, entity: Entity) {
         let (span, depth) = (self.place(span), self.scopes.depth);
+        if let (Some(names), Entity::Var(role, var)) = (&mut self.names, &entity) {
+            names.variables.insert(span, (*role, var.as_ref().map(|var| var.ty().clone())));
+        }
         let entries = self.scopes.entries.entry(name).or_default();
         let first = entries.last().filter(|entry| entry.depth == depth).map(|entry| entry.span);
         // After a clash, what follows most likely means the nearer variable, but any other first name.
@@ -177,7 +184,11 @@ impl<'a> Checker<'a> {
         noun: &str,
         wanted: fn(&Entity) -> bool,
     ) -> Option<(Entity, Span)> {
-        match self.scopes.get(name) {
+        let found = self.scopes.get(name);
+        if let (Some(names), Some((_, declared))) = (&mut self.names, &found) {
+            names.uses.insert(span, *declared);
+        }
+        match found {
             Some((entity, declared)) if wanted(&entity) => return Some((entity, declared)),
             Some((entity, declared)) => {
                 let help = matches!(entity, Entity::Func(..)).then(|| format!("call it, as in `{name}(…)`"));
