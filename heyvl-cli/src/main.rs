@@ -2,6 +2,7 @@
 
 mod commands;
 mod dumps;
+mod lsp;
 mod replace;
 
 use std::process::ExitCode;

@@ -1,6 +1,7 @@
 //! The commands. Each is one file with its `Flags` and a `run`.
 
 mod completions;
+mod lsp;
 mod slice;
 pub(crate) mod verify;
 
@@ -20,6 +21,9 @@ pub(crate) enum Command {
 
     /// Prints a script that makes a shell complete the commands and flags
     Completions(completions::Flags),
+
+    /// Runs the language server, for an editor, on the standard input and output
+    Lsp(lsp::Flags),
 }
 
 impl Command {
@@ -28,6 +32,7 @@ impl Command {
             Command::Verify(flags) => verify::run(&flags),
             Command::Slice(flags) => slice::run(&flags),
             Command::Completions(flags) => completions::run(&flags),
+            Command::Lsp(flags) => lsp::run(&flags),
         }
     }
 }

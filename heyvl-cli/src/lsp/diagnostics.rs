@@ -1,0 +1,153 @@
+//! From reports to what an editor shows.
+
+use gen_lsp_types::{self as lsp, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag};
+use heyvl::render::printable;
+use heyvl::{Code, Diagnostic, ProcReport, Severity, Span, Verdict};
+
+use super::snapshot::Snapshot;
+
+const VERIFIED: Code = Code::new("verified");
+const REFUTED: Code = Code::new("refuted");
+const INCONCLUSIVE: Code = Code::new("inconclusive");
+const UNKNOWN: Code = Code::new("unknown");
+const CHECKING: Code = Code::new("checking");
+const INTERNAL_ERROR: Code = Code::new("internal-error");
+
+/// How many diagnostics are shown of one list.
+pub(super) const MAX_DIAGNOSTICS: usize = 500;
+const MAX_RELATED: usize = 24;
+const MAX_CHARACTERS: usize = 2000;
+
+/// What is shown of one proc.
+#[derive(Clone)]
+pub(super) struct Outcome {
+    /// Missing while it is being checked.
+    pub(super) verdict: Option<Verdict>,
+    /// The first stands at the name of the proc, and gives the verdict.
+    pub(super) diagnostics: Vec<Diagnostic>,
+}
+
+impl Outcome {
+    pub(super) fn of(report: &ProcReport, warnings_are_errors: bool) -> Self {
+        let errors = report.findings().filter(|finding| finding.is_error());
+        let mut diagnostics = vec![noted(headline(report), errors.chain(report.notes()))];
+        for slice in report.slices() {
+            let findings = slice.findings().iter().take(MAX_DIAGNOSTICS);
+            diagnostics.extend(findings.map(|finding| noted(finding.clone(), slice.notes())));
+        }
+        let severity = if warnings_are_errors { Severity::Error } else { Severity::Warning };
+        let warnings = report.warnings().iter().take(MAX_DIAGNOSTICS);
+        diagnostics.extend(warnings.map(|warning| warning.clone().with_severity(severity)));
+        Self { verdict: Some(report.verdict()), diagnostics }
+    }
+
+    pub(super) fn checking(name: &str, span: Span) -> Self {
+        let note = Diagnostic::note(CHECKING, span, format!("`{name}` is still being checked"));
+        Self { verdict: None, diagnostics: vec![note] }
+    }
+
+    pub(super) fn crashed(span: Span) -> Self {
+        Self { verdict: Some(Verdict::Unknown), diagnostics: vec![internal_error(span)] }
+    }
+
+    /// The same at other places. What has no new place goes to `fallback`.
+    pub(super) fn moved(&self, moved: impl Fn(Span) -> Option<Span>, fallback: Span) -> Self {
+        let place = |span| moved(span).unwrap_or(fallback);
+        let diagnostics = self.diagnostics.iter().map(|old| {
+            let new = Diagnostic::new(old.severity(), old.code(), place(old.span()), with_help(old));
+            old.labels().iter().fold(new, |new, label| new.with_label(place(label.span()), label.message()))
+        });
+        Self { verdict: self.verdict, diagnostics: diagnostics.collect() }
+    }
+
+    /// Those that point at what the proof does not need.
+    pub(super) fn hints(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.diagnostics.iter().filter(|diagnostic| is_unnecessary(diagnostic))
+    }
+}
+
+pub(super) fn internal_error(span: Span) -> Diagnostic {
+    Diagnostic::error(INTERNAL_ERROR, span, "a bug in heyvl kept this from being checked")
+        .with_help("please report it, with this file and the log of the language server")
+}
+
+fn headline(report: &ProcReport) -> Diagnostic {
+    let (name, verdict) = (report.name(), report.verdict());
+    let (severity, code, meaning) = match verdict {
+        Verdict::Verified => (Severity::Hint, VERIFIED, None),
+        Verdict::Refuted => (Severity::Error, REFUTED, refutation(report)),
+        Verdict::Inconclusive => {
+            (Severity::Warning, INCONCLUSIVE, Some("the check holds, but proves nothing".into()))
+        }
+        _ => (Severity::Warning, UNKNOWN, report.reason().map(ToString::to_string)),
+    };
+    let meaning = meaning.map(|meaning| format!(": {meaning}")).unwrap_or_default();
+    Diagnostic::new(severity, code, report.span(), format!("`{name}` is {verdict}{meaning}"))
+}
+
+fn refutation(report: &ProcReport) -> Option<String> {
+    let found = report.counterexample()?;
+    let values: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value}")).collect();
+    let at = if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) };
+    Some(match (found.is_real(), found.bound(), found.value()) {
+        (true, Some(bound), Some(value)) => {
+            format!("the claim is false{at}; the claimed bound is {bound}, but the program gives {value}")
+        }
+        (true, ..) => format!("the claim is false{at}"),
+        (false, ..) => format!("the proof fails{at}, but the claim may be true"),
+    })
+}
+
+/// Adds notes, and their own labels, as related places.
+fn noted<'a>(diagnostic: Diagnostic, notes: impl IntoIterator<Item = &'a Diagnostic>) -> Diagnostic {
+    let related = notes.into_iter().flat_map(|note| {
+        let labels = note.labels().iter().map(|label| (label.span(), label.message().to_owned()));
+        [(note.span(), with_help(note))].into_iter().chain(labels)
+    });
+    related.take(MAX_RELATED).fold(diagnostic, |all, (span, message)| all.with_label(span, message))
+}
+
+fn with_help(diagnostic: &Diagnostic) -> String {
+    let help = diagnostic.help().map(|help| format!("\nhelp: {help}"));
+    diagnostic.message().to_owned() + &help.unwrap_or_default()
+}
+
+fn is_unnecessary(diagnostic: &Diagnostic) -> bool {
+    diagnostic.severity() == Severity::Hint && diagnostic.code() != VERIFIED
+}
+
+/// A text of bounded length, with no control codes but line feeds.
+pub(super) fn plain(text: &str) -> String {
+    let end = text.char_indices().nth(MAX_CHARACTERS).map_or(text.len(), |(at, _)| at);
+    let lines: Vec<_> = text[..end].split('\n').map(printable).collect();
+    lines.join("\n") + if end < text.len() { " …" } else { "" }
+}
+
+/// The message is a plain string, which clients do not read as Markdown.
+pub(super) fn convert(snapshot: &Snapshot, diagnostic: &Diagnostic) -> lsp::Diagnostic {
+    let (client, mut message, mut related) = (snapshot.client, plain(&with_help(diagnostic)), Vec::new());
+    for label in diagnostic.labels().iter().take(MAX_RELATED) {
+        let (location, text) = (snapshot.location(label.span()), plain(label.message()));
+        if client.related_information {
+            related.push(DiagnosticRelatedInformation { location, message: text });
+        } else {
+            message += &format!("\nline {}: {text}", location.range.start.line + 1);
+        }
+    }
+    lsp::Diagnostic {
+        range: snapshot.lines.range(diagnostic.span()),
+        severity: Some(match diagnostic.severity() {
+            Severity::Error => DiagnosticSeverity::Error,
+            Severity::Warning => DiagnosticSeverity::Warning,
+            Severity::Hint => DiagnosticSeverity::Hint,
+            _ => DiagnosticSeverity::Information,
+        }),
+        code: Some(lsp::Code::String(diagnostic.code().to_string())),
+        source: Some("heyvl".into()),
+        message: lsp::Message::String(message),
+        tags: (client.unnecessary_tag && is_unnecessary(diagnostic))
+            .then(|| vec![DiagnosticTag::Unnecessary]),
+        related_information: (!related.is_empty()).then_some(related),
+        ..Default::default()
+    }
+}

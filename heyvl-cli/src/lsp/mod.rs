@@ -1,0 +1,57 @@
+//! The language server.
+//!
+//! Invariant: the thread that owns the [`Server`] never parses HeyVL and never waits for Z3. It
+//! hands such work to [pools](pool), which send it [`Event`]s.
+//!
+//! Invariant: a result is shown for a text only if its [basis](basis) stands in that text.
+
+mod basis;
+mod client;
+mod diagnostics;
+mod document;
+mod fixes;
+mod hover;
+mod lines;
+mod navigation;
+mod pool;
+mod requests;
+mod server;
+mod snapshot;
+mod transport;
+
+use std::time::Duration;
+use std::{io, mem, thread};
+
+use heyvl::{Loader, Verifier};
+
+use self::server::{Event, Server};
+use crate::status::Status;
+
+/// What the flags decide.
+pub(crate) struct Settings {
+    pub(crate) loader: Loader,
+    /// Its clones share its Z3 contexts.
+    pub(crate) verifier: Verifier,
+    pub(crate) timeout: Duration,
+    pub(crate) jobs: usize,
+    pub(crate) warnings_are_errors: bool,
+}
+
+/// Serves one client on the standard input and output, until it says `exit` or goes away.
+pub(crate) fn serve(settings: Settings) -> Status {
+    // Tearing down Z3 would only delay the end of the process.
+    mem::forget(settings.verifier.clone());
+    let (events, inbox) = crossbeam_channel::unbounded();
+    let sender = events.clone();
+    let read = move || {
+        let mut input = io::stdin().lock();
+        while let Some(incoming) = transport::read(&mut input) {
+            sender.send(Event::Incoming(incoming)).ok();
+        }
+        sender.send(Event::Hangup).ok();
+    };
+    if thread::Builder::new().spawn(read).is_err() {
+        return Status::Failure;
+    }
+    Server::new(settings, events).run(&inbox)
+}
