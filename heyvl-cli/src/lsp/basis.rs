@@ -77,13 +77,15 @@ pub(super) fn of_procs(snapshot: &Snapshot, program: &Program) -> HashMap<String
         declarations[index].kind() == SymbolKind::Domain || pieces[index].text.contains("@trigger")
     };
     let global: Vec<_> = (0..pieces.len()).filter(is_global).collect();
-    // A doubtful divisor outside all bodies is reported with the first proc that relies on it.
+    // A doubtful divisor outside all bodies is reported with the first proc that relies on it, or
+    // else with the first of all.
     let with_body: BTreeSet<_> = program.procs().filter_map(|(_, name)| owner(name)).collect();
     let is_shared_hazard: Vec<_> = (0..pieces.len())
         .map(|index| !with_body.contains(&index) && may_divide(&pieces[index].text))
         .collect();
     let narrow = |name: Span| {
-        let own = owner(name)?;
+        let own =
+            owner(name).filter(|own| with_body.first() != Some(own) || !is_shared_hazard.contains(&true))?;
         let mut pending = Vec::from_iter(global.iter().copied().take(MAX_PIECES + 1).chain([own]));
         let mut reached = BTreeSet::new();
         while let Some(index) = pending.pop() {

@@ -2,16 +2,10 @@
 
 use gen_lsp_types::{self as lsp, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag};
 use heyvl::render::printable;
-use heyvl::{Code, Diagnostic, ProcReport, Severity, Span, Verdict};
+use heyvl::{Diagnostic, ProcReport, Severity, Span, Verdict};
 
+use super::codes::{CHECKING, INCONCLUSIVE, INTERNAL_ERROR, REFUTED, UNKNOWN, VERIFIED};
 use super::snapshot::Snapshot;
-
-const VERIFIED: Code = Code::new("verified");
-const REFUTED: Code = Code::new("refuted");
-const INCONCLUSIVE: Code = Code::new("inconclusive");
-const UNKNOWN: Code = Code::new("unknown");
-const CHECKING: Code = Code::new("checking");
-const INTERNAL_ERROR: Code = Code::new("internal-error");
 
 /// How many diagnostics are shown of one list.
 pub(super) const MAX_DIAGNOSTICS: usize = 500;

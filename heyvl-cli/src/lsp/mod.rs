@@ -3,10 +3,11 @@
 //! Invariant: the thread that owns the [`Server`] never parses HeyVL and never waits for Z3. It
 //! hands such work to [pools](pool), which send it [`Event`]s.
 //!
-//! Invariant: a result is shown for a text only if its [basis](basis) stands in that text.
+//! Invariant: a result is shown for a text only if its [basis] stands in that text.
 
 mod basis;
 mod client;
+mod codes;
 mod diagnostics;
 mod document;
 mod fixes;

@@ -108,7 +108,8 @@ fn warnings_follow_comments_and_other_procs() {
     let text = "domain D { func f(n: UInt): UReal = 1 / n }
         proc a(n: UInt) -> (r: UReal) { r = f(n) }
         proc b(n: UInt) -> (r: UReal) { r = f(n) }";
-    for text in [text, &text.replacen("= f(n)", "= n", 1), text] {
+    let second_only = text.replacen("= f(n)", "= n", 1);
+    for text in [text, &second_only, &text.replace("= f(n)", "= n"), &second_only, text] {
         assert_eq!(editor.check(text, 2).iter().filter(|one| one["severity"] == 2).count(), 1, "{text}");
     }
 }
