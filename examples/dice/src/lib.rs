@@ -13,7 +13,7 @@
 //! A program is parsed, checked, inlined into flat steps, pruned, scheduled and then built as a
 //! [`heyvl::ast::File`] whose spans point into the Dice source.
 //!
-//! Invariant: the verdict never rests on a slice, and never waits for one.
+//! Invariant: the verdict is settled before a slice is sought, and stands if none is found.
 //!
 //! This library serves the program `heyvl-dice`, and may change in any release.
 
