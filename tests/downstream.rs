@@ -327,7 +327,7 @@ fn a_loop_rule_can_be_written_outside() -> Test {
 #[test]
 fn the_optional_features_read_and_write() -> Test {
     assert_eq!(heyvl::decode(b"\xff\xfeo\0k\0")?, "ok");
-    assert!(matches!(heyvl::decode(b""), Err::<_, heyvl::DecodeError>(_)));
+    assert_eq!(heyvl::decode(b""), Err(heyvl::DecodeError::Empty));
 
     let (report, rejected) = (Verifier::default().verify(&load(FAILS)?), load("proc oops").unwrap_err());
     let renderer = heyvl::render::Renderer::new().with_color(false).with_timings(false);
