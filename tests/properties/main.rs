@@ -4,6 +4,7 @@
 //! set `HEYVL_PROPERTY_SCALE` to multiply the number of cases, and `HEYVL_PROPERTY_SEED` to draw
 //! other ones.
 
+mod cases;
 mod exact;
 mod generate;
 mod loops;
