@@ -2,7 +2,7 @@
 # Installs the last commit as a user would, outside the checkout: the program, and a new crate that
 # depends on the library, each from a git URL and from the archives of `cargo package`.
 #
-# It needs Z3 with its development files. Set CARGO_TARGET_DIR to keep the builds for another run.
+# It needs Z3 with its development files.
 set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
@@ -11,7 +11,8 @@ commit=$(git -C "$root" rev-parse HEAD)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
-export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$work/target} CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
+# The four builds share a folder. It is a new one, or Cargo would reuse the crates of an older commit.
+export CARGO_TARGET_DIR=$work/target CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
 
 # In bytes. Sources compress to far less, so more means that something else got in.
 largest_archive=400000
