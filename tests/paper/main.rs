@@ -6,6 +6,7 @@ mod candidates;
 mod examples;
 mod induction;
 mod searches;
+mod solver;
 mod specifications;
 
 use heyvl::slicing::Sus;

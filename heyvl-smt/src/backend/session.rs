@@ -74,7 +74,10 @@ impl Sessions {
         let reply = match result {
             SatResult::Unsat if setting.engine != Engine::Tactic => {
                 let core: FxHashSet<_> = session.solver.get_unsat_core().into_iter().collect();
-                Reply::Unsat((0..literals.len()).filter(|&index| core.contains(&literals[index])).collect())
+                let used: Vec<_> =
+                    (0..literals.len()).filter(|&index| core.contains(&literals[index])).collect();
+                // A member that is none of the assumptions could stand for any of them.
+                Reply::Unsat(if used.len() < core.len() { (0..literals.len()).collect() } else { used })
             }
             SatResult::Unsat => Reply::Unsat((0..literals.len()).collect()),
             SatResult::Sat => match session.solver.get_model() {

@@ -99,9 +99,7 @@ fn number(value: &Dynamic) -> Option<Value> {
     }
     let text = value.to_string();
     if text.contains("root-obj") {
-        return Some(Value::Opaque(
-            format!("about {}", value.as_real()?.approx(12).trim_end_matches('?')).into(),
-        ));
+        return Some(Value::Opaque(format!("about {}", value.as_real()?.approx(12)).into()));
     }
     let words: Vec<_> = text
         .split(|c: char| c.is_whitespace() || c == '(' || c == ')')
