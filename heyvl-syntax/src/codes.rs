@@ -12,6 +12,8 @@ pub const UNCLOSED: Code = Code::new("unclosed");
 pub const NOT_TEXT: Code = Code::new("not-text");
 /// The text is nested more deeply than the limit allows.
 pub const NESTING_LIMIT: Code = Code::new("nesting-limit");
+/// A number has more digits than the limit allows.
+pub const DIGIT_LIMIT: Code = Code::new("digit-limit");
 /// The text is too long for its places to be named.
 pub const SOURCE_TOO_LONG: Code = Code::new("source-too-long");
 /// Comparisons in a row, such as `a < b < c`.

@@ -4,7 +4,7 @@ use super::tree::{Builder, Built, Children, Pair};
 use super::{Precedence, Rule};
 use crate::ast::{BinaryOp, Expr, Quantifier, Trigger, UnaryOp};
 use crate::grouping::{Chain, Table, tables_agree};
-use crate::{Diagnostic, codes};
+use crate::{Diagnostic, Span, codes};
 
 impl<'a> Builder<'a> {
     pub(super) fn expr(&mut self, pair: Pair<'a>) -> Built<Expr> {
@@ -87,13 +87,23 @@ impl<'a> Builder<'a> {
                 return Ok(Expr::unary(op, operand).with_span(span));
             }
             Rule::binder => return self.nested(span, |this| this.quantified(pair, rest)),
-            Rule::number => Expr::number(text.parse().expect("the grammar admits only numbers")),
+            Rule::number => self.number(text, span),
             Rule::boolean => Expr::bool(text == "true"),
             Rule::infinity => Expr::infinity(),
             Rule::string => Expr::string(&text[1..text.len() - 1]),
             _ => self.nested(span, |this| this.bracketed(pair))?,
         };
         Ok(expr.with_span(span))
+    }
+
+    fn number(&mut self, text: &str, span: Span) -> Expr {
+        let limit = self.options.max_digits();
+        if text.len() - usize::from(text.contains('.')) > limit {
+            let message = format!("this number exceeds the limit of {limit} digits");
+            let help = "round it, or make it an input with a bound in the pre";
+            self.errors.push(Diagnostic::error(codes::DIGIT_LIMIT, span, message).with_help(help));
+        }
+        Expr::number(text.parse().expect("the grammar admits only numbers"))
     }
 
     fn bracketed(&mut self, pair: Pair<'a>) -> Built<Expr> {

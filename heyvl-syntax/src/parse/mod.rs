@@ -38,11 +38,12 @@ pub struct ParseOptions {
     raw: bool,
     precedence: Precedence,
     max_nesting: usize,
+    max_digits: usize,
 }
 
 impl Default for ParseOptions {
     fn default() -> Self {
-        Self { raw: false, precedence: Precedence::Default, max_nesting: 4096 }
+        Self { raw: false, precedence: Precedence::Default, max_nesting: 4096, max_digits: 40_000 }
     }
 }
 
@@ -71,6 +72,15 @@ impl ParseOptions {
         self
     }
 
+    /// How many digits a number may have, before and after its point; 40,000 by default.
+    ///
+    /// The time to check a number grows with the square of its length, and no time limit covers that.
+    #[must_use]
+    pub fn with_max_digits(mut self, digits: usize) -> Self {
+        self.max_digits = digits;
+        self
+    }
+
     /// Whether the text is a list of statements.
     pub fn is_raw(&self) -> bool {
         self.raw
@@ -85,6 +95,11 @@ impl ParseOptions {
     pub fn max_nesting(&self) -> usize {
         self.max_nesting
     }
+
+    /// How many digits a number may have.
+    pub fn max_digits(&self) -> usize {
+        self.max_digits
+    }
 }
 
 /// Reads a HeyVL text.
@@ -92,7 +107,8 @@ impl ParseOptions {
 /// # Errors
 ///
 /// At least one error, in source order: the first place that breaks the grammar or the nesting limit,
-/// or else every chain of operators that cannot be grouped. See [`codes`](crate::codes).
+/// or else every number that is too long and every chain of operators that cannot be grouped.
+/// See [`codes`](crate::codes).
 pub fn parse(source: &Source, options: &ParseOptions) -> Result<ast::File, Vec<Diagnostic>> {
     let depth = scan::bracket_depth(source, options.max_nesting).map_err(|error| vec![error])?;
     let start = if options.raw { Rule::raw_file } else { Rule::file };
