@@ -103,12 +103,13 @@ impl<'a> Run<'a> {
     }
 
     /// Lets paths with equal states go on as one.
-    fn meet(&mut self, paths: Vec<Path>) -> Vec<Path> {
+    fn meet(&mut self, paths: Vec<Path>) -> Result<Vec<Path>, Stopped> {
         if paths.len() < 2 {
-            return paths;
+            return Ok(paths);
         }
         let mut distinct = IndexMap::with_capacity_and_hasher(paths.len(), FxBuildHasher);
         for Path { state, at } in paths {
+            self.terms.check()?;
             match distinct.entry(state) {
                 Entry::Vacant(entry) => {
                     entry.insert(at);
@@ -121,7 +122,7 @@ impl<'a> Run<'a> {
                 }
             }
         }
-        distinct.into_iter().map(|(state, at)| Path { state, at }).collect()
+        Ok(distinct.into_iter().map(|(state, at)| Path { state, at }).collect())
     }
 
     fn stmt(&mut self, id: StmtId, paths: Vec<Path>) -> Result<Vec<Path>, Stopped> {
@@ -147,7 +148,7 @@ impl<'a> Run<'a> {
                 after
             }
         };
-        Ok(self.meet(after))
+        self.meet(after)
     }
 
     fn branch(&mut self, id: StmtId, mut paths: Vec<Path>) -> Result<Vec<Path>, Stopped> {
