@@ -146,7 +146,19 @@ fn files_give_the_same_lines_however_they_were_saved() {
     let folder = Folder::with(&[("cr", &BAD.replace('\n', "\r")), ("bom", &format!("\u{feff}{BAD}"))]);
     folder.write("utf16", &BAD.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     folder.write("latin1", &[b"/* \xe4 */ ", BAD.as_bytes()].concat());
-    for name in ["cr", "bom", "utf16", "latin1"] {
+    folder.write("crlf", BAD.replace('\n', "\r\n").as_bytes());
+    folder.write("unended", BAD.trim_end().as_bytes());
+    for (name, blank) in [("tabs", "\t"), ("nbsp", "\u{a0}")] {
+        folder.write(name, BAD.replace(' ', blank).as_bytes());
+        let proc = &folder.json(name).1["files"][0]["procs"][0];
+        let finding = &proc["slices"][0]["findings"][0];
+        assert_eq!(json!([proc["verdict"], finding["line"], finding["column"]]), json!(["refuted", 2, 5]));
+    }
+    for (name, bytes, words) in [("void", &b" \n"[..], "is empty"), ("elf", b"\x7fELF\0\0\0", "is binary")] {
+        folder.write(name, bytes);
+        assert!(folder.run(name).out.contains(words), "{name}");
+    }
+    for name in ["cr", "crlf", "unended", "bom", "utf16", "latin1"] {
         let out = folder.run(name).out;
         assert!(out.contains(&format!("--> {name}:2:5\n  |\n2 |     assert ?(n == 0)\n")), "{out}");
     }

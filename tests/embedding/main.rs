@@ -1,4 +1,6 @@
 //! The library inside someone else's process, and under the misuse that its API allows.
 
 mod misuse;
+mod names;
 mod process;
+mod scripts;

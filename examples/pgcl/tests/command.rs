@@ -173,10 +173,28 @@ fn a_file_gives_the_same_findings_however_it_was_saved() {
         TWO_BITS.replace('\n', "\r\n"),
         TWO_BITS.replace('\n', "\r"),
         TWO_BITS.replace(' ', "\u{a0}"),
+        TWO_BITS.replace(' ', "\t"),
+        TWO_BITS.trim_end().into(),
     ];
     let latin1 = [TWO_BITS.as_bytes(), b"# na\xefve"].concat();
     let expected = findings(TWO_BITS, &check(TWO_BITS, &[]));
     for bytes in texts.map(String::into_bytes).into_iter().chain([utf16, latin1]) {
         assert_eq!(findings(TWO_BITS, &check(bytes, &[])), expected);
+    }
+}
+
+#[test]
+fn what_is_no_text_and_a_huge_number_in_a_flag_are_refused() {
+    let digits = "7".repeat(50_000);
+    for (file, flags, words) in [
+        ("", &[][..], "is empty"),
+        ("\x7fELF\0\0\0", &[], "is binary"),
+        (TWO_BITS, &["--pre", &digits], "the limit of 10000 digits"),
+    ] {
+        let output = run(file, flags);
+        assert!(
+            !output.status.success() && String::from_utf8_lossy(&output.stdout).contains(words),
+            "{words}"
+        );
     }
 }

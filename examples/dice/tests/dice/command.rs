@@ -26,6 +26,8 @@ fn exit_codes_tell_the_verdict() {
         (retry, "--value [true] --at-most 0.8 --recursion-limit 0", 1, "the program gives 1"),
         ("observe false", "--value true --at-least 0.5", 1, "inconclusive"),
         ("", "--value true --at-least 0.5 --format json", 1, "the file is empty"),
+        ("\x7fELF\0\0\0", "--value true --at-least 0.5", 1, "the file is binary"),
+        (SENSOR, &format!("--value true --at-least 0.{}", "3".repeat(50_000)), 2, ""),
         (SENSOR, "--value true", 2, ""),
         (SENSOR, "--value true --at-least 0.1 --at-most 0.9", 2, ""),
         (SENSOR, "--value true --at-least 2", 2, ""),
@@ -40,12 +42,13 @@ fn exit_codes_tell_the_verdict() {
 fn a_file_means_the_same_however_it_was_saved() {
     let utf16 =
         |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{SENSOR}").encode_utf16().flat_map(bytes).collect();
-    let saved: [Vec<u8>; 8] = [
+    let saved: [Vec<u8>; 9] = [
         SENSOR.into(),
         format!("\u{feff}{SENSOR}").into(),
         SENSOR.replace('\n', "\r\n").into(),
         SENSOR.replace('\n', "\r").into(),
         SENSOR.trim_end().replace(' ', "\u{a0}").into(),
+        SENSOR.replace(' ', "\t").into(),
         [b"// na\xefve ", SENSOR.as_bytes()].concat(),
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
