@@ -139,7 +139,7 @@ pub fn run(
     watchdog.start(flags.mem, move || _ = lock(&shared).finish());
 
     let text = input::read(&flags.file);
-    let verifier = Verifier::default().with_slicing(flags.slice_options()).with_cancel(watchdog.cancel());
+    let verifier = flags.common.verifier().with_slicing(flags.slice_options()).with_cancel(watchdog.cancel());
     // Tearing down Z3 takes longer than many a proof, and the process is about to end.
     let session =
         ManuallyDrop::new(Session { verifier, start: Instant::now(), timeout: flags.common.timeout });

@@ -26,7 +26,7 @@ use std::time::Duration;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 use heyvl::slicing::{Core, ExistsForall, First, Mus, StatementKind, Sus};
-use heyvl::{SliceOptions, Verifier};
+use heyvl::{Limits, SliceOptions, Verifier};
 
 /// The default of `--mem`, in MB.
 #[doc(hidden)]
@@ -44,6 +44,10 @@ pub struct CommonFlags {
     /// The time for each proc, its slicing included
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     timeout: Duration,
+
+    /// The work of one check by Z3, in its own units; unlike the time, it is the same on every machine
+    #[arg(long, value_name = "N")]
+    rlimit: Option<u32>,
 
     #[command(flatten)]
     slicing: SlicingFlags,
@@ -110,7 +114,8 @@ enum Strategy {
 impl CommonFlags {
     /// A verifier with the time limit and the slicing that the flags ask for.
     pub fn verifier(&self) -> Verifier {
-        Verifier::default().with_timeout(self.timeout).with_slicing(self.slice_options())
+        let limits = self.rlimit.into_iter().fold(Limits::default(), Limits::with_solver_resources);
+        Verifier::default().with_limits(limits.with_time(self.timeout)).with_slicing(self.slice_options())
     }
 
     /// The slicing that the flags ask for.

@@ -33,11 +33,18 @@ pub struct Limits {
     pub(crate) statements: usize,
     pub(crate) nodes: usize,
     pub(crate) number_bits: u64,
+    solver_resources: Option<u32>,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { time: Duration::from_secs(30), statements: 2_000_000, nodes: 5_000_000, number_bits: 1 << 17 }
+        Self {
+            time: Duration::from_secs(30),
+            statements: 2_000_000,
+            nodes: 5_000_000,
+            number_bits: 1 << 17,
+            solver_resources: None,
+        }
     }
 }
 
@@ -66,6 +73,13 @@ impl Limits {
     pub fn with_number_bits(self, number_bits: u64) -> Self {
         Self { number_bits, ..self }
     }
+
+    /// The work of one check by Z3, in Z3's own units, of which it does roughly a million a second.
+    /// Unlike the time, this limit is reached alike on every machine. By default there is none.
+    #[must_use]
+    pub fn with_solver_resources(self, units: u32) -> Self {
+        Self { solver_resources: Some(units.max(1)), ..self }
+    }
 }
 
 /// Why work was given up.
@@ -82,6 +96,8 @@ pub enum Stopped {
     Nodes(usize),
     /// A number has more bits than this limit.
     NumberBits(u64),
+    /// Z3 did not decide a query within this limit on its resources.
+    SolverResources(u32),
     /// A proof rule produced something that is no loop-free, well-typed program.
     IllFormed,
 }
@@ -96,6 +112,9 @@ impl fmt::Display for Stopped {
             }
             Stopped::Nodes(limit) => write!(f, "the formula exceeds the limit of {limit} nodes"),
             Stopped::NumberBits(limit) => write!(f, "a number exceeds the limit of {limit} bits"),
+            Stopped::SolverResources(limit) => {
+                write!(f, "a query exceeds the limit of {limit} solver resources")
+            }
             Stopped::IllFormed => f.write_str("a proof rule produced an ill-formed program"),
         }
     }
@@ -137,6 +156,11 @@ impl Budget {
             deadline: self.deadline.map(|deadline| deadline.checked_sub(reserve).unwrap_or(deadline)),
             ..self.clone()
         }
+    }
+
+    /// The limit on the work of one check by Z3.
+    pub fn solver_resources(&self) -> Option<u32> {
+        self.limits.solver_resources
     }
 
     /// The limit on the nodes of a proc's formulas.

@@ -88,9 +88,9 @@ pub(crate) fn leaf_attempts(shape: Shape, round: u32) -> Vec<Attempt> {
     settings.into_iter().map(|setting| Attempt { setting, everything: true }).collect()
 }
 
-/// The resources for each attempt of a round, in Z3's own units; 0 is no limit.
+/// The resources for each attempt of a round, in Z3's own units.
 pub(crate) fn resources(round: u32) -> u32 {
-    20_000u32.checked_mul(4u32.saturating_pow(round)).unwrap_or(0)
+    20_000u32.saturating_mul(4u32.saturating_pow(round))
 }
 
 /// Some of Z3's procedures do not count their work. This stops them, and is far above what the

@@ -19,10 +19,9 @@ fn text_reports() {
     }
 }
 
-/// The run is long, so it also shows that there is no progress bar without a terminal.
 #[test]
 fn stuck() {
-    let outcome = heyvl("--timeout 20 a.heyvl", STUCK);
+    let outcome = heyvl("--rlimit 80000 --timeout 600 a.heyvl", STUCK);
     insta::assert_snapshot!(outcome.out);
-    assert_eq!((outcome.code, &*outcome.err), (2, ""));
+    assert_eq!((outcome.code, &*outcome.err), (1, ""));
 }

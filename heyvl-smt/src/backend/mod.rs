@@ -65,7 +65,7 @@ pub(crate) struct Check<'a> {
     pub(crate) assertions: &'a [Assertion],
     /// Boolean symbols with their values.
     pub(crate) assumptions: &'a [(TermId, bool)],
-    /// In Z3's own units of work; 0 is no limit.
+    /// In Z3's own units of work; `u32::MAX` is no limit.
     pub(crate) resources: u32,
     pub(crate) dump: bool,
 }

@@ -158,7 +158,7 @@ impl Session {
 
     fn limit(&self, resources: u32) {
         let mut limit = Params::new();
-        limit.set_u32("rlimit", resources);
+        limit.set_u32("rlimit", if resources == u32::MAX { 0 } else { resources });
         self.solver.set_params(&limit);
     }
 

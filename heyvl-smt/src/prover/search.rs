@@ -136,6 +136,12 @@ impl<'s, 'a> Search<'s, 'a> {
                 Effort::Comparable => round > self.prover.hardest_round && !self.shape.is_decidable(),
                 _ => round > 0 || self.shape.is_decidable(),
             };
+            let limit = self.prover.terms.budget().solver_resources();
+            if let Some(limit) =
+                limit.filter(|&limit| !enough && self.hopeful && schedule::resources(round) >= limit)
+            {
+                return Err(Stopped::SolverResources(limit));
+            }
             if enough || (!self.hopeful && (round >= schedule::PATIENCE || self.shape.is_decidable())) {
                 break;
             }
@@ -277,7 +283,7 @@ impl<'s, 'a> Search<'s, 'a> {
     ) -> Result<Reply, Stopped> {
         // With nothing to take turns with, a query that Z3 is sure to decide needs no limit.
         let alone = self.shape.is_decidable() && self.cases.is_none() && self.effort != Effort::Brief;
-        let resources = if alone { 0 } else { schedule::resources(round) };
+        let resources = if alone { u32::MAX } else { schedule::resources(round) };
         let backstop = if self.shape.is_decidable() { Duration::MAX } else { schedule::backstop(round) };
         ask(self.prover, &self.theory, self.query, assumptions, attempt, resources, backstop)
     }
@@ -388,6 +394,7 @@ fn ask(
         }
     }
     assertions.extend_from_slice(&query.assertions);
+    let resources = resources.min(prover.terms.budget().solver_resources().unwrap_or(u32::MAX));
     let key = (query.id, attempt.everything, attempt.setting);
     let check = Check { key, assertions: &assertions, assumptions, resources, dump: prover.dumps };
     let start = Instant::now();
