@@ -99,7 +99,7 @@ fn a_refutation_is_localised() -> Test {
 
     let slice = &proc.slices()[0];
     assert_eq!((slice.kind(), slice.guarantee()), (SliceKind::ErrorWitnessing, Guarantee::Smallest));
-    assert_eq!((slice.strategy(), slice.candidates()), (Opt.name(), 2));
+    assert_eq!((slice.strategy(), slice.candidate_count()), (Opt.name(), 2));
     assert_eq!(texts(FAILS, slice.kept()), ["assert ?(n != 7)"]);
     assert_eq!(slice.evidence().unwrap().get("n"), Some(&Value::from(7)));
     assert_eq!(proc.findings().map(Diagnostic::span).collect::<Vec<_>>(), [slice.kept()[0].span()]);
@@ -150,7 +150,7 @@ fn a_proof_gets_a_certificate() -> Test {
     assert_eq!(program.removal([sliced.removed()[0].span()]).as_deref(), Some(sliced.edits()));
 
     let none = smallest.with_selection(|goal, _, by_default| by_default && goal != Goal::Verify);
-    assert_eq!(slicing(none).verify(&program).procs()[0].slices()[0].candidates(), 0);
+    assert_eq!(slicing(none).verify(&program).procs()[0].slices()[0].candidate_count(), 0);
     Ok(())
 }
 
@@ -339,5 +339,32 @@ fn the_optional_features_read_and_write() -> Test {
     document.add_rejected(&rejected);
     let json = document.to_string();
     assert!(json.contains(r#""verdict":"refuted""#) && json.contains(r#""code":"syntax""#), "{json}");
+    Ok(())
+}
+
+#[test]
+fn explanations_are_data() -> Test {
+    let text = "coproc c() -> (x: UInt) pre 0.25 post x { var y: UInt; y = 3; x = unif(0, 1) }";
+    let options = SliceOptions::default().with_assignments_dropped(true).with_copies_together(true);
+    let limits = Limits::default().with_solver_resources(1_000_000);
+    let verifier = Verifier::default().with_limits(limits).with_slicing(options);
+    let report = verifier.verify(&Program::from_source("input", text)?);
+    let slice = &report.procs()[0].slices()[0];
+    let dropped: Vec<_> = slice.dropped_assignments().iter().map(|span| &text[span.range()]).collect();
+    assert_eq!(dropped, ["y = 3"]);
+    let [run] = slice.broken_bound().ok_or("no broken bound")?.runs() else { panic!("one run is enough") };
+    assert_eq!((run.probability(), run.value()), (&"1/2".parse::<Rational>()?, &Number::from(1)));
+    Ok(())
+}
+
+#[test]
+fn warnings_can_be_silenced() -> Test {
+    let text = "proc p(n: UInt) -> (x: UReal) { x = 1 / n }";
+    let warnings = |loader: Loader| -> Result<Vec<_>, Rejected> {
+        let report = Verifier::default().verify(&loader.load(sources(text))?);
+        Ok(report.procs()[0].warnings().iter().map(|warning| warning.code().as_str()).collect())
+    };
+    assert_eq!(warnings(Loader::default())?, ["divisor-may-be-zero"]);
+    assert!(warnings(Loader::default().allowing("divisor-may-be-zero"))?.is_empty());
     Ok(())
 }

@@ -71,7 +71,7 @@ impl Slice {
     }
 
     /// How many candidates there were, each copy counted on its own.
-    pub fn candidates(&self) -> usize {
+    pub fn candidate_count(&self) -> usize {
         self.kept.len() + self.removed.len()
     }
 
@@ -171,7 +171,7 @@ impl fmt::Debug for Slice {
             .field("kind", &self.kind)
             .field("strategy", &self.strategy)
             .field("guarantee", &self.guarantee)
-            .field("candidates", &self.candidates())
+            .field("candidates", &self.candidate_count())
             .field("kept", &self.kept.len())
             .field("findings", &self.findings)
             .field("notes", &self.notes)

@@ -186,7 +186,7 @@ impl Scope<'_> {
         SliceEntry {
             kind: slice.kind().to_string(),
             strategy: slice.strategy().into(),
-            candidates: slice.candidates(),
+            candidates: slice.candidate_count(),
             kept: slice.kept().len(),
             guarantee: slice.guarantee().to_string(),
             notes: self.diagnostics(slice.notes()),

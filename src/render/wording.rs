@@ -65,7 +65,7 @@ pub(super) fn title(slice: &Slice, index: usize) -> String {
 pub(super) fn extent(slice: &Slice) -> Option<String> {
     let caveat = match slice.kind() {
         SliceKind::Failing => "; its other counterexamples may not be those of the proc",
-        _ if slice.candidates() < 2 && slice.guarantee() != Guarantee::None => return None,
+        _ if slice.candidate_count() < 2 && slice.guarantee() != Guarantee::None => return None,
         _ => "",
     };
     Some(format!("{}{caveat}", size(slice)))
@@ -82,7 +82,7 @@ fn size(slice: &Slice) -> String {
         Guarantee::Minimal => " (each is needed)",
         _ => " (it may not be minimal)",
     };
-    format!("keeps {} of {}{guarantee}", slice.kept().len(), count(slice.candidates(), "candidate"))
+    format!("keeps {} of {}{guarantee}", slice.kept().len(), count(slice.candidate_count(), "candidate"))
 }
 
 pub(super) fn timings(timings: &Timings) -> String {

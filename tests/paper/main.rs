@@ -60,7 +60,7 @@ impl Explained {
 
     /// How many candidates the first slice keeps, and how many there are.
     fn size(&self) -> (usize, usize) {
-        (self.slice().kept().len(), self.slice().candidates())
+        (self.slice().kept().len(), self.slice().candidate_count())
     }
 
     /// The messages of the first slice.

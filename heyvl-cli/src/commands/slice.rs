@@ -130,11 +130,11 @@ fn diff(original: &Program, sliced: &SlicedSource) -> String {
 fn summary(proc: &ProcReport) -> String {
     let detail = match (proc.reason(), proc.slices().first()) {
         (Some(reason), _) => format!(" ({reason}); left as it is"),
-        (_, Some(slice)) if slice.candidates() > 0 => format!(
+        (_, Some(slice)) if slice.candidate_count() > 0 => format!(
             "; the {} slice keeps {} of {} (guarantee: {})",
             slice.kind(),
             slice.kept().len(),
-            slice.candidates(),
+            slice.candidate_count(),
             slice.guarantee()
         ),
         _ => "; left as it is".into(),
