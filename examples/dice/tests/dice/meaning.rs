@@ -1,4 +1,4 @@
-//! What programs mean, against probabilities worked out by hand.
+//! What programs mean, against probabilities that each test states.
 
 use heyvl::{Sources, Verdict};
 use heyvl_dice::{Options, Program};
