@@ -298,7 +298,7 @@ impl Judge<'_> {
             if let Check::Undecided(undecided) = check {
                 let note = Diagnostic::note(codes::STUCK, span, format!("stuck on {what}"));
                 let help =
-                    "give it more time, or state a fact that it needs as a pre, an invariant or an axiom";
+                    "raise the limit, or state a fact that it needs as a pre, an invariant or an axiom";
                 let is_first = self.report.reason.is_none();
                 self.report.notes.push(if is_first { note.with_help(help) } else { note });
                 self.report.reason.get_or_insert(UnknownReason::of(undecided));

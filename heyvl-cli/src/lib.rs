@@ -41,7 +41,7 @@ pub struct CommonFlags {
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
 
-    /// The time for each proc, its slicing included
+    /// The time for each proc, or for the whole run of a frontend; slicing is included
     #[arg(long, value_name = "SECONDS", default_value = "30", value_parser = seconds)]
     timeout: Duration,
 
@@ -86,7 +86,7 @@ struct SlicingFlags {
     #[arg(long, value_enum, value_name = "STRATEGY", default_value_t = Strategy::Core)]
     slice_verify_via: Strategy,
 
-    /// Let `reward`, `tick` and `weigh` be sliced
+    /// Let ticks, rewards and weights be sliced
     #[arg(long, visible_alias = "slice-reward")]
     slice_ticks: bool,
 

@@ -1,7 +1,7 @@
 //! Searches that are too large for the shortcuts, and so rest on Z3's cores and models.
 
 use heyvl::slicing::{Core, ExistsForall, Mus, Slicer, Sus};
-use heyvl::{SliceOptions, Value, Verdict};
+use heyvl::{Guarantee, SliceOptions, Value, Verdict};
 
 use crate::{Explained, refuted};
 
@@ -21,6 +21,7 @@ fn cores_of_many_candidates_verify_afresh() {
         let explained = Explained::new(&ladder(), options, Verdict::Verified);
         assert!(explained.proc.timings().solver_checks() > 0, "{name} did not need Z3");
         let kept = explained.slice().kept().len();
+        assert!(name != "sus" || explained.slice().guarantee() == Guarantee::Smallest);
         assert!(if name == "core" { (20..60).contains(&kept) } else { kept == 20 }, "{name} keeps {kept}");
     }
 }

@@ -6,6 +6,9 @@ use crate::{Found, Guarantee, Oracle, Outcome, Proposal, Selection, SliceProblem
 /// A search proposes no more once this many of its checks could not be decided.
 const UNDECIDED: usize = 4;
 
+/// Most searches end after fewer failed proposals, and growing those would only cost checks.
+const UNGROWN: usize = 4;
+
 /// Some verifying slice, from one unsatisfiable core.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Core;
@@ -93,11 +96,34 @@ impl<'a> Search<'a> {
         search
     }
 
-    fn attempt(&mut self, selection: &Selection) {
+    /// Checks a selection, and returns whether it fails.
+    fn attempt(&mut self, selection: &Selection) -> bool {
         match self.oracle.check(selection) {
-            Outcome::Holds(core) if core.is_subset(selection) => self.best = core,
-            Outcome::Fails => {}
+            Outcome::Holds(core) if core.is_subset(selection) => {
+                if core.len() <= self.best.len() {
+                    self.best = core;
+                }
+            }
+            Outcome::Fails => return true,
             _ => self.undecided += 1,
+        }
+        false
+    }
+
+    /// Adds to a failing selection as many of `missing` as leave it failing. One witness may break
+    /// many assumptions by chance, and then rules out little; that of a largest selection cannot.
+    fn grow(&mut self, failing: &mut Selection, missing: &[usize]) {
+        let larger = failing.iter().chain(missing.iter().copied()).collect();
+        let larger = self.problem.complete(&larger, self.problem.whole());
+        if larger == *failing || self.oracle.is_stopped() || self.undecided > 0 {
+            return;
+        }
+        if !self.best.is_subset(&larger) && self.attempt(&larger) {
+            *failing = larger;
+        } else if missing.len() > 1 {
+            let (first, second) = missing.split_at(missing.len() / 2);
+            self.grow(failing, second);
+            self.grow(failing, first);
         }
     }
 
@@ -118,12 +144,21 @@ impl<'a> Search<'a> {
     /// Checks smaller selections that survive the witnesses so far. Returns whether it has shown
     /// that none verifies.
     fn guided(&mut self, subsets_only: bool) -> bool {
+        let mut failures = 0;
         while let Some(bounds) = smaller_than(&self.best, subsets_only) {
             if self.undecided >= UNDECIDED {
                 return false;
             }
             match self.oracle.propose(Wanted::Surviving, &bounds) {
-                Proposal::Some(smaller) if bounds.admit(&smaller) => self.attempt(&smaller),
+                Proposal::Some(mut smaller) if bounds.admit(&smaller) => {
+                    let fails = self.attempt(&smaller);
+                    failures += usize::from(fails);
+                    if fails && failures > UNGROWN && self.problem.is_monotone() {
+                        let missing: Vec<_> =
+                            self.problem.whole().iter().filter(|&index| !smaller.contains(index)).collect();
+                        self.grow(&mut smaller, &missing);
+                    }
+                }
                 answer => return answer == Proposal::None && self.undecided == 0,
             }
         }
