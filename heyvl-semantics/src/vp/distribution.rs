@@ -12,12 +12,10 @@ pub(super) fn outcomes(
 ) -> Result<Vec<(TermId, Rational)>, Stopped> {
     let one = Rational::ONE;
     let ratio = |a: Rational, b: Rational| a.checked_div(&b).unwrap_or_default();
-    // The smallest probability has a denominator of at least 2ⁿ.
+    // The probability of n successes is pⁿ, so its size is known ahead.
     let most = terms.budget().limits.number_bits;
     if let Distribution::Binomial(n, a, b) = distribution
-        && a.is_positive()
-        && b.is_positive()
-        && *n > most.into()
+        && n.to_f64() * ratio(a.clone(), a + b).denominator().to_f64().log2() > most as f64
     {
         return Err(Stopped::NumberBits(most));
     }

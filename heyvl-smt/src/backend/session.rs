@@ -27,6 +27,7 @@ struct Session {
     /// The terms whose values make up a model.
     unknowns: Vec<TermId>,
     ranged: FxHashSet<usize>,
+    resources: u32,
     quantified: bool,
     /// The functions that were called on a list.
     on_lists: Vec<Arc<Function>>,
@@ -151,12 +152,17 @@ impl Session {
             visited: FxHashSet::default(),
             unknowns: Vec::new(),
             ranged: FxHashSet::default(),
+            resources: u32::MAX,
             quantified: false,
             on_lists: Vec::new(),
         }
     }
 
-    fn limit(&self, resources: u32) {
+    /// Setting any option makes Z3 read all of them again, which can take longer than a check.
+    fn limit(&mut self, resources: u32) {
+        if std::mem::replace(&mut self.resources, resources) == resources {
+            return;
+        }
         let mut limit = Params::new();
         limit.set_u32("rlimit", if resources == u32::MAX { 0 } else { resources });
         self.solver.set_params(&limit);
@@ -177,7 +183,7 @@ impl Session {
             return None;
         }
         // Z3 seldom finds a model of these facts, so they stay out of the query and are only matched.
-        let strict = Session::new(extensionality::MATCHING);
+        let mut strict = Session::new(extensionality::MATCHING);
         let facts: Vec<_> =
             self.on_lists.iter().map(|function| extensionality::fact(&mut encoder.sorts, function)).collect();
         for assertion in self.solver.get_assertions().iter().chain(literals).chain(&facts) {

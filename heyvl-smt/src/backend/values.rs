@@ -47,7 +47,16 @@ impl Reader<'_> {
     fn term(&mut self, id: TermId) -> Option<Value> {
         let node = &self.encoder.nodes[&id];
         // A symbol that is only ever bound gets no fact, so its value may lie outside its type.
-        let value = self.value(&node.sort.clone(), &node.ast.clone())?;
+        let chosen = matches!((&node.term, &node.sort), (Term::Symbol(_), Sort::Bool | Sort::Int))
+            .then(|| self.model.get_const_interp(&node.ast))
+            .flatten()
+            .and_then(|value| {
+                value.as_bool().map_or_else(|| number(&value), |truth| truth.as_bool().map(Value::from))
+            });
+        let value = match chosen {
+            Some(value) => value,
+            None => self.value(&node.sort.clone(), &node.ast.clone())?,
+        };
         let unsigned = self.encoder.nodes[&id].atom.as_ref().is_some_and(|(ty, _)| ty.is_unsigned());
         (!unsigned || value.as_number().is_none_or(|number| *number >= Number::ZERO)).then_some(value)
     }
