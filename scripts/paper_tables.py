@@ -110,7 +110,8 @@ def plot(rows: list[Row]) -> str:
         parts += [text(across(at), up(1) + 18, label), text(margin - 6, up(at) + 4, label, 'text-anchor="end"')]
     for factor, label in [(1, "equal"), (10, "10 times faster")]:
         parts.append(line(across(factor), up(1), across(top), up(top / factor), 'stroke="#666" stroke-dasharray="4"'))
-        parts.append(text(across(top) - 34, up(top / factor) + 22, label, 'text-anchor="end" fill="#666"'))
+        below = up(top / factor) + 10 + 7 * len(label)
+        parts.append(text(across(top) - 4, below, label, 'text-anchor="end" fill="#666"'))
     for row in rows:
         fill = "#1f6fb2" if row.peer.answered else "white"
         centre = f'cx="{across(row.peer.millis):.1f}" cy="{up(row.smallest_millis):.1f}"'
