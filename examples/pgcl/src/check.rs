@@ -5,13 +5,13 @@ use std::time::Duration;
 use heyvl::{
     Diagnostic, ProcReport, Program, Rejected, SliceOptions, Stopped, UnknownReason, Verdict, Verifier,
 };
-use heyvl_cli::frontend::{Answer, FrontendFlags, Session};
+use heyvl_cli::frontend::{Answer, FrontendFlags};
 
 use crate::claim::{Checker, Plan, Rule};
 use crate::encode::{Coin, Form};
 use crate::scope::written;
 use crate::wording::Wording;
-use crate::{Problem, codes};
+use crate::{Deadline, Problem, codes};
 
 /// What a checker gets before the other has its turn, at first.
 const FIRST_TURN: Duration = Duration::from_secs(1);
@@ -38,16 +38,16 @@ impl Problem {
     ///
     /// # Errors
     /// At the first name or type error, or if the translation would exceed a limit.
-    pub fn answer(&self, flags: &FrontendFlags, session: &Session) -> Result<Answer, Rejected> {
+    pub fn answer(&self, flags: &FrontendFlags, deadline: &Deadline) -> Result<Answer, Rejected> {
         let form = if flags.slice_program { Form::Program } else { Form::Branches };
         let emit = |rules: &[Rule]| {
             let form = if flags.slices_proofs() { form } else { Form::Plain };
             Ok(Answer::Heyvl(self.translate(rules, form)?.file))
         };
-        let (mut attempt, notes) = match &self.claim.plan {
+        let (attempt, notes) = match &self.claim.plan {
             Plan::Fixed(rules) if flags.emit_heyvl => return self.program().and_then(|_| emit(rules)),
-            Plan::Fixed(rules) => (self.attempt(rules, Form::Plain, &unsliced(session))?, Vec::new()),
-            Plan::Search(checkers) => self.search(checkers, session)?,
+            Plan::Fixed(rules) => (self.attempt(rules, Form::Plain, || unsliced(deadline))?, Vec::new()),
+            Plan::Search(checkers) => self.search(checkers, deadline)?,
         };
         if flags.emit_heyvl {
             return emit(&attempt.rules);
@@ -57,40 +57,61 @@ impl Problem {
         if verdict == Verdict::Refuted && flags.slices_errors()
             || verdict == Verdict::Verified && flags.slices_proofs()
         {
-            attempt = self.explained(attempt, form, session);
+            deadline.settle(self.retold(&attempt, &notes));
+            if let Some(sliced) = self.explained(&attempt, form, deadline) {
+                return Ok(self.retold(&sliced, &notes));
+            }
         }
-        let meaning = self.claim.meaning.clone().filter(|_| verdict == Verdict::Verified);
-        let wording = Wording { problem: self, rules: &attempt.rules, coins: &attempt.coins };
-        let report = attempt.report.reworded(|found| Some(wording.finding(found)));
-        let report = report.with_variables_renamed(|name| written(name).into());
-        let report = meaning.into_iter().chain(notes).fold(report, ProcReport::with_note);
-        let report = self.claim.warnings.iter().cloned().fold(report, ProcReport::with_warning);
-        Ok(Answer::Checked(attempt.program, vec![report]))
+        Ok(self.retold(&attempt, &notes))
     }
 
-    fn attempt(&self, rules: &[Rule], form: Form, verifier: &Verifier) -> Result<Attempt, Rejected> {
+    /// The answer in pGCL's words.
+    fn retold(&self, attempt: &Attempt, notes: &[Diagnostic]) -> Answer {
+        let meaning = self.claim.meaning.iter().filter(|_| attempt.report.verdict() == Verdict::Verified);
+        let wording = Wording { problem: self, rules: &attempt.rules, coins: &attempt.coins };
+        let report = attempt.report.clone().reworded(|found| Some(wording.finding(found)));
+        let report = report.with_variables_renamed(|name| written(name).into());
+        let report = meaning.chain(notes).cloned().fold(report, ProcReport::with_note);
+        let report = self.claim.warnings.iter().cloned().fold(report, ProcReport::with_warning);
+        Answer::Checked(attempt.program.clone(), vec![report])
+    }
+
+    /// The verifier is asked for last, so that its time is what the translation has left.
+    fn attempt(
+        &self,
+        rules: &[Rule],
+        form: Form,
+        verifier: impl FnOnce() -> Verifier,
+    ) -> Result<Attempt, Rejected> {
         let translation = self.translate(rules, form)?;
         let program = self.build(translation.file)?;
-        let report = verifier.verify(&program).procs()[0].clone();
+        let report = verifier().verify(&program).procs()[0].clone();
         Ok(Attempt { rules: rules.to_vec(), coins: translation.coins, program, report })
     }
 
-    /// Checks again, with slices. The verdict stands even if there is no time for that.
-    fn explained(&self, plain: Attempt, form: Form, session: &Session) -> Attempt {
-        let again = |form, time| {
-            let sliced = self.attempt(&plain.rules, form, &session.verifier().with_timeout(time));
-            sliced.ok().filter(|sliced| sliced.report.verdict() == plain.report.verdict())
-        };
+    /// The same verdict with slices, if there is time and room for that.
+    fn explained(&self, plain: &Attempt, form: Form, deadline: &Deadline) -> Option<Attempt> {
         // If choices are too hard for the solver, the rest of the time can still blame a clause.
-        let most = session.time_left() / 4 * 3;
-        again(form, most).or_else(|| again(Form::Plain, session.time_left())).unwrap_or(plain)
+        for (form, quarters) in [(form, 3), (Form::Plain, 4)] {
+            if deadline.time_left().is_zero() {
+                break;
+            }
+            let verifier = || deadline.verifier().with_timeout(deadline.time_left() / 4 * quarters);
+            let Ok(sliced) = self.attempt(&plain.rules, form, verifier) else { continue };
+            if sliced.report.verdict() == plain.report.verdict() {
+                return Some(sliced);
+            } else if sliced.report.reason() == Some(&UnknownReason::Stopped(Stopped::Cancelled)) {
+                break;
+            }
+        }
+        None
     }
 
     /// Lets the checkers share the time until one has an answer, and says how far they came.
     fn search(
         &self,
         checkers: &[Checker],
-        session: &Session,
+        deadline: &Deadline,
     ) -> Result<(Attempt, Vec<Diagnostic>), Rejected> {
         let start = |checker| Progress { checker, spent: Duration::ZERO, ruled_out: None, is_done: false };
         let mut all: Vec<_> = checkers.iter().cloned().map(start).collect();
@@ -99,11 +120,11 @@ impl Problem {
             let is_alone = all.iter().filter(|one| !one.is_done).count() == 1;
             let own =
                 all.iter_mut().min_by_key(|one| (one.is_done, one.spent)).expect("a search has a checker");
-            let (k, is_induction, left) = (own.checker.k, own.checker.is_induction(), session.time_left());
+            let (k, is_induction, left) = (own.checker.k, own.checker.is_induction(), deadline.time_left());
             // A query that outlasts its turn comes up again, with a longer one.
             let turn = if is_alone { left } else { left.min(FIRST_TURN.max(own.spent * 2)) };
-            let attempt =
-                self.attempt(&own.checker.rules(), Form::Plain, &unsliced(session).with_timeout(turn))?;
+            let verifier = || unsliced(deadline).with_timeout(turn.min(deadline.time_left()));
+            let attempt = self.attempt(&own.checker.rules(), Form::Plain, verifier)?;
             own.spent += attempt.report.timings().total();
             let mut is_over = false;
             match (attempt.report.verdict(), is_induction, attempt.report.reason()) {
@@ -134,6 +155,6 @@ impl Problem {
     }
 }
 
-fn unsliced(session: &Session) -> Verifier {
-    session.verifier().with_slicing(SliceOptions::default().without_error_slices())
+fn unsliced(deadline: &Deadline) -> Verifier {
+    deadline.verifier().with_slicing(SliceOptions::default().without_error_slices())
 }

@@ -17,6 +17,13 @@ const VARIANT: (&str, Type) = ("v", Type::Real);
 /// The index of an ω-invariant.
 const INDEX: (&str, Type) = ("n", Type::Nat);
 
+/// What a coin and the choice by it add to the size of a translation.
+const COIN_SIZE: u64 = 6;
+/// What each annotation or assumption for slicing adds.
+const HINT_SIZE: u64 = 2;
+/// More cases of a weighted assignment are halved, so that the translation does not get deep.
+const MAX_CHAIN: usize = 16;
+
 /// All forms have the same meaning.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -35,9 +42,22 @@ pub(crate) struct Translation {
 
 /// A variable that was made up for the outcome of a flip.
 pub(crate) struct Coin {
-    pub(crate) name: Name,
+    pub(crate) span: Span,
     /// What true and false mean in the source.
     pub(crate) outcomes: [String; 2],
+}
+
+impl Coin {
+    /// The name of a coin is this and its number, counted from 1.
+    pub(crate) const PREFIX: &str = "coin'";
+}
+
+/// One case of a weighted assignment that can happen.
+struct Case {
+    /// Counted from 1.
+    number: usize,
+    weight: Rational,
+    block: Block,
 }
 
 pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) -> Fallible<Translation> {
@@ -54,6 +74,7 @@ pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) 
     for decl in &tree.decls {
         let Name { text, span, .. } = &decl.name;
         if let DeclKind::Variable(ty) | DeclKind::Parameter(ty) = decl.kind {
+            encoder.scope.size.add(4 + text.len() as u64 / 16, *span)?;
             proc = proc.with_input(binding(initial(text, *span), ty));
         }
         if let DeclKind::Variable(ty) = decl.kind {
@@ -111,15 +132,17 @@ impl Encoder<'_> {
                 if self.claim.calculus == "ert" { vec![tick] } else { Vec::new() }
             }
             StmtKind::If(guard, ref then, ref otherwise) => {
+                let before = self.scope.size;
                 let guard = self.scope.expr(guard, Type::Bool)?;
+                self.scope.size.repeat(before, if self.form == Form::Plain { 1 } else { 2 }, span)?;
                 let branches = [self.body(then)?, self.body(otherwise)?];
-                vec![self.branch(guard, branches, "this condition does not matter").with_span(span)]
+                vec![self.branch(guard, branches, "this condition does not matter")?.with_span(span)]
             }
             StmtKind::Choice(ref left, probability, ref right) => {
                 let (left, probability) = (self.body(left)?, self.probability(probability)?.expr);
-                let (flip, coin) = self.flip(probability, ["left", "right"]);
+                let (flip, coin) = self.flip(probability, ["left", "right"])?;
                 let branches = [left, self.body(right)?];
-                vec![flip, self.branch(coin, branches, "this probability does not matter").with_span(span)]
+                vec![flip, self.branch(coin, branches, "this probability does not matter")?.with_span(span)]
             }
             StmtKind::Loop(rounds, ref body) => {
                 let (copies, before) = (self.scope.count(rounds)?, self.scope.size);
@@ -186,11 +209,12 @@ impl Encoder<'_> {
     }
 
     /// The two assumptions share a span, so `hint` is given only if neither is needed.
-    fn branch(&self, guard: Expr, mut branches: [Block; 2], hint: &str) -> Stmt {
+    fn branch(&mut self, guard: Expr, mut branches: [Block; 2], hint: &str) -> Fallible<Stmt> {
         let (direction, span) = (self.claim.direction, guard.span());
         let choice = if self.form == Form::Plain {
             Choice::Guard(guard)
         } else {
+            self.scope.size.add(4 * HINT_SIZE, span)?;
             let mut conditions = [guard.clone(), Expr::unary(UnaryOp::Not, guard)];
             // `coassume ?(b)` rules out the states in which b holds.
             if direction == Direction::Up {
@@ -203,7 +227,7 @@ impl Encoder<'_> {
             if direction == Direction::Up { Choice::Max } else { Choice::Min }
         };
         let [then, otherwise] = branches;
-        Stmt::if_else(choice, then, otherwise)
+        Ok(Stmt::if_else(choice, then, otherwise))
     }
 
     fn probability(&mut self, id: ExprId) -> Fallible<Typed> {
@@ -215,16 +239,28 @@ impl Encoder<'_> {
     }
 
     /// Declares a coin, which no slice removes.
-    fn flip(&mut self, probability: Expr, outcomes: [&str; 2]) -> (Stmt, Expr) {
+    fn flip(&mut self, probability: Expr, outcomes: [&str; 2]) -> Fallible<(Stmt, Expr)> {
         let span = probability.span();
-        let name = Name::new(format!("coin'{}", self.coins.len() + 1), span);
-        self.coins.push(Coin { name: name.clone(), outcomes: outcomes.map(String::from) });
+        self.scope.size.add(COIN_SIZE, span)?;
+        self.coins.push(Coin { span, outcomes: outcomes.map(String::from) });
+        let name = Name::new(format!("{}{}", Coin::PREFIX, self.coins.len()), span);
         let flip = Stmt::var(binding(name.clone(), Type::Bool), Some(Expr::call("flip", [probability])));
-        (flip.with_span(span), Expr::var(name))
+        Ok((flip.with_span(span), Expr::var(name)))
+    }
+
+    /// A number that was worked out here.
+    fn number(&mut self, value: &Rational, span: Span) -> Fallible<Expr> {
+        self.scope.size.number(value.bits(), span).map(|()| literal(value))
     }
 
     fn assignment(&mut self, written: &Name, source: &Source, span: Span) -> Fallible<Vec<Stmt>> {
         let ((target, ty), form) = (self.scope.target(written)?, self.form);
+        let before = self.scope.size;
+        self.scope.size.name(&written.text, span)?;
+        self.scope.size.add(if form == Form::Plain { 0 } else { HINT_SIZE }, span)?;
+        if let Source::Weighted(cases) = source {
+            self.scope.size.repeat(before, cases.len() as u64, span)?;
+        }
         let what = if matches!(source, Source::Value(_)) { "assignment" } else { "sampling" };
         let store = |value| {
             let stmt = Stmt::assign(target.clone(), value).with_span(span);
@@ -252,7 +288,7 @@ impl Encoder<'_> {
             }
             Source::Bernoulli(probability) => {
                 let probability = self.probability(probability)?.expr;
-                let (flip, coin) = self.flip(probability, ["1", "0"]);
+                let (flip, coin) = self.flip(probability, ["1", "0"])?;
                 Ok(vec![flip, store(indicator(coin))])
             }
             Source::Binomial(trials, probability) => self.binomial(trials, probability, span, store),
@@ -268,7 +304,6 @@ impl Encoder<'_> {
     ) -> Fallible<Vec<Stmt>> {
         let (trials, before) = (self.scope.count(trials)?, self.scope.size);
         let probability = self.probability(probability)?;
-        self.scope.size.repeat(before, trials, span)?;
         if let Some(value) = probability.value {
             let odds = [trials.into(), value.numerator(), &value.denominator() - &value.numerator()];
             return Ok(vec![store(Expr::call("binom", odds.iter().map(literal)).with_span(span))]);
@@ -276,13 +311,16 @@ impl Encoder<'_> {
         // The target changes last, since the probability may depend on it.
         let count = Name::new(format!("count'{}", self.coins.len() + 1), span);
         let start = Stmt::var(binding(count.clone(), Type::Nat), Some(Expr::integer(0))).with_span(span);
-        let (flip, coin) = self.flip(probability.expr, ["success", "failure"]);
+        let (flip, coin) = self.flip(probability.expr, ["success", "failure"])?;
+        // The statement that counts.
+        self.scope.size.add(6, span)?;
+        self.scope.size.repeat(before, trials, span)?;
         let more = Expr::binary(BinaryOp::Add, Expr::var(count.clone()), indicator(coin));
         let trial = Stmt::block(vec![flip, Stmt::assign(count.clone(), more).with_span(span)]);
-        Ok([vec![start], vec![trial; trials as usize], vec![store(Expr::var(count))]].concat())
+        let trials = std::iter::repeat_n(trial, trials as usize);
+        Ok([start].into_iter().chain(trials).chain([store(Expr::var(count))]).collect())
     }
 
-    /// A chain of flips, each between one case and all later ones.
     fn weighted(
         &mut self,
         cases: &[(ExprId, ExprId)],
@@ -290,26 +328,41 @@ impl Encoder<'_> {
         span: Span,
         store: impl Fn(Expr) -> Stmt,
     ) -> Fallible<Vec<Stmt>> {
-        let (mut total, mut later) = (Rational::ZERO, None::<Block>);
-        for (index, &(value, weight)) in cases.iter().enumerate().rev() {
+        let mut possible = Vec::new();
+        for (&(value, weight), number) in cases.iter().zip(1..) {
             let place = self.tree[value].span.to(self.tree[weight].span);
-            let case = Block::new([store(self.scope.expr(value, ty)?)]).with_span(place);
+            let block = Block::new([store(self.scope.expr(value, ty)?)]).with_span(place);
             let weight = self.scope.constant(weight, Type::Real)?;
-            total = &total + &weight;
-            let Some(share) = weight.checked_div(&total).filter(Rational::is_positive) else { continue };
-            later = Some(match later {
-                None => case,
-                Some(rest) => {
-                    let (taken, all) = (format!("case {}", index + 1), place.to(rest.span));
-                    let (flip, coin) =
-                        self.flip(literal(&share).with_span(span), [&taken, &format!("not {taken}")]);
-                    let choice = self.branch(coin, [case, rest], "these probabilities do not matter");
-                    Block::new([flip, choice.with_span(span)]).with_span(all)
-                }
-            });
+            possible.extend(weight.is_positive().then_some(Case { number, weight, block }));
         }
-        let stmts = later.filter(|_| total == Rational::ONE).map(|block| block.stmts);
-        stmts.ok_or_else(|| out_of_range(span, &format!("these probabilities add up to {total}, not to 1")))
+        let total = match self.choice(possible, span)? {
+            Some((total, block)) if total == Rational::ONE => return Ok(block.stmts),
+            Some((total, _)) if total.bits() <= 128 => total.to_string(),
+            Some((total, _)) => format!("{} than 1", if total < Rational::ONE { "less" } else { "more" }),
+            None => "0".into(),
+        };
+        Err(out_of_range(span, &format!("these probabilities must add up to 1, but they add up to {total}")))
+    }
+
+    /// The weight of all `cases`, and a flip between the first of them and the later ones.
+    fn choice(&mut self, mut cases: Vec<Case>, span: Span) -> Fallible<Option<(Rational, Block)>> {
+        let taken = match &cases[..] {
+            [] | [_] => return Ok(cases.pop().map(|only| (only.weight, only.block))),
+            few if few.len() <= MAX_CHAIN => 1,
+            many => many.len() / 2,
+        };
+        let name = match taken {
+            1 => format!("case {}", cases[0].number),
+            _ => format!("cases {} to {}", cases[0].number, cases[taken - 1].number),
+        };
+        let (later, first) = (self.choice(cases.split_off(taken), span)?, self.choice(cases, span)?);
+        let ((weight, first), (rest, later)) = first.zip(later).expect("both sides have a case");
+        self.scope.size.arithmetic(weight.bits(), rest.bits(), span)?;
+        let (total, all) = (&weight + &rest, first.span.to(later.span));
+        let share = self.number(&weight.checked_div(&total).expect("the weights are positive"), span)?;
+        let (flip, coin) = self.flip(share.with_span(span), [&name, &format!("not {name}")])?;
+        let choice = self.branch(coin, [first, later], "these probabilities do not matter")?;
+        Ok(Some((total, Block::new([flip, choice.with_span(span)]).with_span(all))))
     }
 }
 

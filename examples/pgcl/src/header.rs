@@ -3,6 +3,7 @@
 use heyvl::Diagnostic;
 
 use crate::lexer::{Text, is_blank, look_alike};
+use crate::limits::Size;
 use crate::{ClaimFlags, Fallible, codes};
 
 /// Options by name, without the dashes. They are taken out as they are used.
@@ -77,6 +78,7 @@ pub(crate) fn options(file: &Text) -> Fallible<Options> {
 fn words(file: &Text, start: usize, line: &str) -> Fallible<Vec<Text>> {
     let empty = |at: usize| Text::verbatim(file.whole().source(), at, String::new());
     let (mut words, mut word, mut quote) = (Vec::new(), None::<Text>, None);
+    let mut size = Size::default();
     let mut characters = line.char_indices().map(|(at, character)| (start + at, character)).peekable();
     while let Some((at, character)) = characters.next() {
         let is_option = word.as_ref().is_some_and(|word| word.content.starts_with("--"));
@@ -97,6 +99,7 @@ fn words(file: &Text, start: usize, line: &str) -> Fallible<Vec<Text>> {
             }
             (None, '#') if word.is_none() => break,
             (None, _) if is_blank(character) || character == '=' && is_option => {
+                size.add(word.is_some().into(), file.span(at..at))?;
                 words.extend(word.take());
                 continue;
             }

@@ -22,7 +22,9 @@ impl Text {
 
     /// Appends a character that stands at this offset of the source.
     pub(crate) fn push(&mut self, character: char, offset: usize) {
-        self.pieces.push((self.content.len(), offset));
+        if self.span(self.content.len()..self.content.len()).start() != offset {
+            self.pieces.push((self.content.len(), offset));
+        }
         self.content.push(character);
     }
 
@@ -65,7 +67,7 @@ const SYMBOLS: [&str; 24] = [
 const QUERIES: [&str; 5] = ["?Ex", "?Pr", "?Opt", "!Print", "!Plot"];
 
 /// What other languages and typeset papers have, and how pGCL spells it.
-const LOOK_ALIKES: [(&[&str], &str); 17] = [
+const LOOK_ALIKES: [(&[&str], &str); 20] = [
     (&["≤", "⩽", "≦"], "<="),
     (&["≥", "⩾", "≧"], ">="),
     (&["≠", "!="], "not (a = b)"),
@@ -78,6 +80,9 @@ const LOOK_ALIKES: [(&[&str], &str); 17] = [
     (&["·", "⋅", "×", "∗", "∙"], "*"),
     (&["÷", "∕", "⁄"], "/"),
     (&["≔", "←"], ":="),
+    (&["²"], "^2"),
+    (&["³"], "^3"),
+    (&["½"], "1/2"),
     (&["⟦"], "["),
     (&["⟧"], "]"),
     (&["“", "”", "„"], "\""),
@@ -92,11 +97,18 @@ pub(crate) fn is_blank(character: char) -> bool {
 /// The error for a look-alike at this offset, if there is one.
 pub(crate) fn look_alike(text: &Text, at: usize) -> Option<Diagnostic> {
     let rest = &text.content[at..];
-    LOOK_ALIKES.iter().find_map(|(foreign, own)| {
-        let found = foreign.iter().find(|found| rest.starts_with(**found))?;
+    let error = |found: &str, own: &str| {
         let message = format!("`{found}` is not pGCL: write `{own}`");
-        Some(Diagnostic::error(codes::LOOK_ALIKE, text.span(at..at + found.len()), message))
-    })
+        Diagnostic::error(codes::LOOK_ALIKE, text.span(at..at + found.len()), message)
+    };
+    // The full-width forms of ASCII.
+    if let Some(wide @ '！'..='～') = rest.chars().next() {
+        return char::from_u32(u32::from(wide) - 0xfee0)
+            .map(|own| error(&wide.to_string(), &own.to_string()));
+    }
+    LOOK_ALIKES
+        .iter()
+        .find_map(|(foreign, own)| Some(error(foreign.iter().find(|found| rest.starts_with(**found))?, own)))
 }
 
 #[derive(Clone)]
@@ -114,7 +126,7 @@ impl<'a> Lexer<'a> {
 
     pub(crate) fn next(&mut self) -> Fallible<Token<'a>> {
         let end_of_last = self.at;
-        self.skip_blanks();
+        self.skip_blanks()?;
         let rest = &self.text.content[self.at..];
         let Some(first) = rest.chars().next() else {
             return Ok(Token { kind: Kind::End, text: "", span: self.text.span(end_of_last..end_of_last) });
@@ -144,16 +156,32 @@ impl<'a> Lexer<'a> {
         Ok(token)
     }
 
-    fn skip_blanks(&mut self) {
+    fn skip_blanks(&mut self) -> Fallible<()> {
         let mut rest = &self.text.content[self.at..];
         loop {
             rest = rest.trim_start_matches(|character| character == ';' || is_blank(character));
             if !(self.is_program && (rest.starts_with('#') || rest.starts_with("//"))) {
                 break;
             }
-            rest = rest.trim_start_matches(|character| !matches!(character, '\n' | '\r'));
+            let (comment, after) = rest.split_at(rest.find(['\n', '\r']).unwrap_or(rest.len()));
+            // Some editors begin a line there, and would show as code what is read as a comment.
+            if let Some((at, mark)) =
+                comment.trim_end().match_indices(['\u{85}', '\u{2028}', '\u{2029}']).next()
+            {
+                let at = self.text.content.len() - rest.len() + at;
+                let message =
+                    "this Unicode line separator does not end the comment: write a line break or a space";
+                return Err(Diagnostic::error(
+                    codes::LOOK_ALIKE,
+                    self.text.span(at..at + mark.len()),
+                    message,
+                )
+                .into());
+            }
+            rest = after;
         }
         self.at = self.text.content.len() - rest.len();
+        Ok(())
     }
 }
 

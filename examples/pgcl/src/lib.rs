@@ -17,6 +17,7 @@
 mod check;
 mod claim;
 mod codes;
+mod deadline;
 mod encode;
 mod flags;
 mod header;
@@ -30,6 +31,7 @@ mod wording;
 use heyvl::{Diagnostic, Loader, Program, Rejected, Sources, ast};
 
 use crate::claim::{Claim, Rule};
+pub use crate::deadline::Deadline;
 use crate::encode::{Form, Translation};
 pub use crate::flags::ClaimFlags;
 use crate::lexer::Text;
@@ -57,6 +59,7 @@ impl Problem {
         let text = Text::verbatim(id, 0, text);
         let overrides = flags.options(&mut sources);
         let read = || -> Fallible<_> {
+            limits::check_length(&text)?;
             let options = header::options(&text)?.overridden_by(overrides);
             let mut tree = parser::program(&text)?;
             let claim = Claim::new(options, &mut tree, text.span(0..0))?;

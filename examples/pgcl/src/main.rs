@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use heyvl_cli::frontend::{self, FrontendFlags};
-use heyvl_pgcl::{ClaimFlags, Problem};
+use heyvl_pgcl::{ClaimFlags, Deadline, Problem};
 
 /// Verifies a pGCL program, and explains the result on its source.
 ///
@@ -24,5 +24,9 @@ struct Arguments {
 
 fn main() -> ExitCode {
     let Arguments { frontend: flags, claim } = Arguments::parse();
-    frontend::run(&flags, |sources, session| Problem::read(sources, &claim)?.answer(&flags, session))
+    frontend::run(&flags.clone(), |sources, session| {
+        Deadline::keep(sources, &session.verifier(), session.time_left(), move |sources, deadline| {
+            Problem::read(sources, &claim)?.answer(&flags, deadline)
+        })
+    })
 }

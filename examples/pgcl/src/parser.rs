@@ -4,7 +4,7 @@ use heyvl::ast::{BinaryOp, Name};
 use heyvl::{Diagnostic, Rational, Span};
 
 use crate::lexer::{Kind, Lexer, Text, Token};
-use crate::limits::{MAX_DIGITS, check_nesting, deep};
+use crate::limits::{MAX_DIGITS, Size, check_nesting, deep};
 use crate::tree::{Body, Decl, DeclKind, ExprId, ExprKind, Source, StmtId, StmtKind, Tree, Type};
 use crate::{Fallible, codes};
 
@@ -27,6 +27,9 @@ pub(crate) fn program(text: &Text) -> Fallible<Tree> {
         stmts.push(parser.statement()?);
     }
     let span = start.to(parser.next.span);
+    if stmts.is_empty() && tree.decls.is_empty() {
+        return Err(Diagnostic::error(codes::SYNTAX, span, "the file holds no program, only comments").into());
+    }
     tree.body = Body { stmts, span };
     Ok(tree)
 }
@@ -92,6 +95,7 @@ impl<'a> Parser<'a> {
     }
 
     fn declaration(&mut self) -> Fallible<()> {
+        self.tree.size.add(1, self.next.span)?;
         let keyword = self.advance()?.text;
         let name = self.name("a name")?;
         let kind = match keyword {
@@ -143,6 +147,7 @@ impl<'a> Parser<'a> {
 
     fn statement(&mut self) -> Fallible<StmtId> {
         let start = self.next.span;
+        self.tree.size.add(1, start)?;
         let kind = match self.next.text {
             "skip" => self.advance().map(|_| StmtKind::Skip)?,
             "tick" => StmtKind::Tick(self.argument()?),
@@ -204,7 +209,6 @@ impl<'a> Parser<'a> {
             let value = self.expr(PRODUCT)?;
             self.expect(":")?;
             cases.push((value, self.expr(PRODUCT)?));
-            check_nesting(self.depth + cases.len(), self.last)?;
         }
         Ok(Source::Weighted(cases))
     }
@@ -245,6 +249,7 @@ impl<'a> Parser<'a> {
 
     fn unit(&mut self) -> Fallible<ExprId> {
         let Token { kind, text, span } = self.next;
+        self.tree.size.add(1, span)?;
         let kind = match text {
             "(" => ExprKind::Paren(self.bracketed("(", ")")?),
             "[" => ExprKind::Iverson(self.bracketed("[", "]")?),
@@ -252,7 +257,7 @@ impl<'a> Parser<'a> {
             "true" | "false" => ExprKind::Bool(self.advance()?.text == "true"),
             "\\infty" | "∞" => self.advance().map(|_| ExprKind::Infinity)?,
             "-" => return Err(self.expected("an expression").with_help("no number is negative").into()),
-            _ if kind == Kind::Number => number(self.advance()?)?,
+            _ if kind == Kind::Number => number(self.advance()?, &mut self.tree.size)?,
             _ => {
                 let name = self.name("an expression")?;
                 if self.next.text == "(" {
@@ -283,21 +288,21 @@ fn operator(symbol: &str) -> Option<(BinaryOp, u8)> {
     })
 }
 
-fn number(token: Token<'_>) -> Fallible<ExprKind> {
+fn number(token: Token<'_>, size: &mut Size) -> Fallible<ExprKind> {
     let (mantissa, exponent) = token.text.split_once(['e', 'E']).unwrap_or((token.text, "0"));
-    let value = || {
-        let exponent = exponent.parse::<i32>().ok()?;
-        let zeros = exponent.unsigned_abs() as usize;
-        if mantissa.len() + zeros > MAX_DIGITS {
-            return None;
-        }
-        let mantissa: Rational = mantissa.parse().ok()?;
-        let scale: Rational = format!("1{}", "0".repeat(zeros)).parse().ok()?;
-        if exponent < 0 { mantissa.checked_div(&scale) } else { Some(&mantissa * &scale) }
-    };
-    let Some(value) = value() else {
+    let exponent = exponent.parse::<i32>().unwrap_or(i32::MAX);
+    let zeros = exponent.unsigned_abs() as usize;
+    let digits = mantissa.len().saturating_add(zeros);
+    if digits > MAX_DIGITS {
         let message = format!("this number exceeds the limit of {MAX_DIGITS} digits");
         return Err(Diagnostic::error(codes::SIZE_LIMIT, token.span, message).into());
+    }
+    size.number(digits as u64 * 10 / 3, token.span)?;
+    let read = |text: &str| text.parse::<Rational>().expect("the lexer has seen a digit");
+    let value = match exponent {
+        0 => read(mantissa),
+        1.. => &read(mantissa) * &read(&format!("1{}", "0".repeat(zeros))),
+        _ => &read(mantissa) * &read(&format!("1/1{}", "0".repeat(zeros))),
     };
     let is_nat = token.text.bytes().all(|byte| byte.is_ascii_digit());
     Ok(ExprKind::Number(value, if is_nat { Type::Nat } else { Type::Real }))

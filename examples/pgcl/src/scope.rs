@@ -76,13 +76,18 @@ pub(crate) struct Scope<'a> {
     decls: HashMap<&'a str, &'a Decl>,
     /// The constants that are being expanded.
     open: HashSet<&'a str>,
+    /// The type of each constant that is checked, and its value if it is a number.
+    known: HashMap<&'a str, (Type, Option<Rational>)>,
+    /// Whether the expressions are thrown away, so that only their types and values matter.
+    is_checking: bool,
     pub(crate) size: Size,
 }
 
 impl<'a> Scope<'a> {
     /// Checks the declarations. Constants may mention the `reserved` name.
     pub(crate) fn new(tree: &'a Tree, reserved: Option<(&'static str, Type)>) -> Fallible<Self> {
-        let mut scope = Self { tree, decls: HashMap::new(), open: HashSet::new(), size: Size::default() };
+        let (decls, open, known, size) = Default::default();
+        let mut scope = Self { tree, decls, open, known, is_checking: true, size };
         for decl in &tree.decls {
             if let Some(first) = scope.decls.insert(&decl.name.text, decl) {
                 let message = format!("`{}` is declared twice", decl.name.text);
@@ -94,8 +99,7 @@ impl<'a> Scope<'a> {
         for decl in tree.decls.iter().filter(|decl| matches!(decl.kind, DeclKind::Constant(_))) {
             scope.name(&decl.name.text, decl.name.span, Context { reserved, ..Context::default() })?;
         }
-        scope.size = Size::default();
-        Ok(scope)
+        Ok(Self { is_checking: false, size: Size::default(), ..scope })
     }
 
     /// An expression of this type, or of one that it holds.
@@ -158,7 +162,7 @@ impl<'a> Scope<'a> {
         let typed = deep(|| match node.kind {
             ExprKind::Name(ref name) => self.name(name, node.span, context),
             ExprKind::Number(ref value, ty) => {
-                self.size.add(value.bits() / 64, node.span).map(|()| Typed::constant(value, ty))
+                self.size.number(value.bits(), node.span).map(|()| Typed::constant(value, ty))
             }
             ExprKind::Infinity => Ok(Typed::new(Expr::infinity(), Type::Expectation)),
             ExprKind::Bool(value) => Ok(Typed::new(Expr::bool(value), Type::Bool)),
@@ -178,14 +182,19 @@ impl<'a> Scope<'a> {
             ExprKind::Chain(first, ref rest) => {
                 let divides = rest.iter().any(|(op, _)| matches!(op, BinaryOp::Div | BinaryOp::Mod));
                 let context = Context { iverson: context.iverson && !divides, ..context };
+                self.size.add(rest.len() as u64 - 1, node.span)?;
                 let first = self.infer(first, context)?;
-                rest.iter().try_fold(first, |left, &(op, right)| apply(op, left, self.infer(right, context)?))
+                rest.iter().try_fold(first, |left, &(op, right)| {
+                    let right = self.infer(right, context)?;
+                    apply(op, left, right, &mut self.size)
+                })
             }
         })?;
         Ok(typed.at(node.span))
     }
 
     fn name(&mut self, name: &'a str, span: Span, context: Context) -> Fallible<Typed> {
+        self.size.name(name, span)?;
         let variable = |name, ty| Ok(Typed::new(Expr::var(name), ty));
         if let Some((_, ty)) = context.reserved.filter(|(reserved, _)| *reserved == name) {
             let Some(decl) = self.decls.get(name) else { return variable(Name::new(name, span), ty) };
@@ -196,17 +205,26 @@ impl<'a> Scope<'a> {
         match self.decl(name, span)?.kind {
             DeclKind::Variable(ty) if !context.initial => variable(current(name, span), ty),
             DeclKind::Variable(ty) | DeclKind::Parameter(ty) => variable(initial(name, span), ty),
-            DeclKind::Constant(definition) => {
-                if !self.open.insert(name) {
-                    let message = format!("the constant `{name}` is defined in terms of itself");
-                    return Err(Diagnostic::error(codes::CONSTANT_CYCLE, span, message).into());
+            DeclKind::Constant(definition) => match self.known.get(name) {
+                Some((ty, Some(value))) => {
+                    self.size.number(value.bits(), span).map(|()| Typed::constant(value, *ty))
                 }
-                check_nesting(self.open.len(), span)?;
-                let expanded = self.infer(definition, context);
-                self.open.remove(name);
-                expanded
-            }
+                Some(&(ty, None)) if self.is_checking => variable(Name::new(name, span), ty),
+                _ => self.expand(name, definition, span, context),
+            },
         }
+    }
+
+    fn expand(&mut self, name: &'a str, definition: ExprId, span: Span, context: Context) -> Fallible<Typed> {
+        if !self.open.insert(name) {
+            let message = format!("the constant `{name}` is defined in terms of itself");
+            return Err(Diagnostic::error(codes::CONSTANT_CYCLE, span, message).into());
+        }
+        check_nesting(self.open.len(), span)?;
+        let expanded = self.infer(definition, context)?;
+        self.open.remove(name);
+        self.known.insert(name, (expanded.ty, expanded.value.clone()));
+        Ok(expanded)
     }
 
     fn power(&mut self, base: ExprId, exponent: ExprId, context: Context) -> Fallible<Typed> {
@@ -218,16 +236,13 @@ impl<'a> Scope<'a> {
         let before = self.size;
         let base = self.infer(base, context)?.fitting(Type::Expectation)?;
         self.size.repeat(before, factors, span)?;
-        match factors {
-            0 => Ok(Typed::constant(&Rational::ONE, Type::Nat)),
-            _ => {
-                (1..factors).try_fold(base.clone(), |product, _| apply(BinaryOp::Mul, product, base.clone()))
-            }
-        }
+        let mut factors = std::iter::repeat_n(base, factors as usize);
+        let first = factors.next().unwrap_or_else(|| Typed::constant(&Rational::ONE, Type::Nat));
+        factors.try_fold(first, |product, factor| apply(BinaryOp::Mul, product, factor, &mut self.size))
     }
 }
 
-fn apply(op: BinaryOp, left: Typed, right: Typed) -> Fallible<Typed> {
+fn apply(op: BinaryOp, left: Typed, right: Typed, size: &mut Size) -> Fallible<Typed> {
     let (operands, result) = match op {
         BinaryOp::And | BinaryOp::Or => (Type::Bool, Type::Bool),
         BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul => (Type::Expectation, left.ty.max(right.ty)),
@@ -240,6 +255,10 @@ fn apply(op: BinaryOp, left: Typed, right: Typed) -> Fallible<Typed> {
         return Err(Diagnostic::error(codes::ZERO_DIVISOR, right.expr.span(), "this divisor is 0").into());
     }
     let known = left.value.zip(right.value).filter(|(a, b)| a.bits().max(b.bits()) <= MAX_FOLDED_BITS);
+    let span = left.expr.span().to(right.expr.span());
+    if let Some((a, b)) = &known {
+        size.arithmetic(a.bits(), b.bits(), span)?;
+    }
     let value = known.and_then(|(a, b)| match op {
         BinaryOp::Add => Some(&a + &b),
         BinaryOp::Sub => Some((&a - &b).max(Rational::ZERO)),
@@ -248,7 +267,6 @@ fn apply(op: BinaryOp, left: Typed, right: Typed) -> Fallible<Typed> {
         BinaryOp::Mod => a.checked_rem_euclid(&b),
         _ => None,
     });
-    let span = left.expr.span().to(right.expr.span());
     // HeyVL would warn of the truncation, which in pGCL is the only kind of subtraction.
     if op == BinaryOp::Sub && value == Some(Rational::ZERO) {
         return Ok(Typed::constant(&Rational::ZERO, result).at(span));

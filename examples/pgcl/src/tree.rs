@@ -5,6 +5,8 @@ use std::ops::Index;
 use heyvl::ast::{BinaryOp, Name};
 use heyvl::{Rational, Span};
 
+use crate::limits::Size;
+
 /// A program, and the expressions of its options.
 #[derive(Debug, Default)]
 pub(crate) struct Tree {
@@ -14,6 +16,8 @@ pub(crate) struct Tree {
     pub(crate) loops: Vec<Span>,
     /// A `loop` that makes several copies of a `while`.
     pub(crate) repeated_loop: Option<Span>,
+    /// Of what is read so far.
+    pub(crate) size: Size,
     exprs: Vec<Expr>,
     stmts: Vec<Stmt>,
 }

@@ -54,7 +54,7 @@ impl Wording<'_> {
     pub(crate) fn finding(&self, found: Diagnostic) -> Diagnostic {
         let (message, tree) = (self.without_coins(found.message()), &self.problem.tree);
         let found = in_pgcl(found.with_message(message));
-        let own_loop = tree.loops.iter().position(|&head| head == found.span());
+        let own_loop = tree.loops.binary_search(&found.span()).ok();
         match own_loop.and_then(|index| self.rules[index].invariant()) {
             Some(invariant) if ABOUT_INVARIANTS.contains(&found.code().as_str()) => {
                 let moved =
@@ -70,15 +70,22 @@ impl Wording<'_> {
 
     /// Tells a run as "left in line 5 then right in line 6".
     fn without_coins(&self, message: &str) -> String {
-        let mut text = message.to_owned();
-        for Coin { name, outcomes } in self.coins.iter().filter(|coin| message.contains(&coin.name.text)) {
-            let Some(source) = self.problem.sources.get(name.span.source()) else { continue };
-            let line = source.position(name.span.start()).line();
-            for (value, outcome) in [true, false].iter().zip(outcomes) {
-                text =
-                    text.replace(&format!("{} = {value}", name.text), &format!("{outcome} in line {line}"));
-            }
+        let mut pieces = message.split(Coin::PREFIX);
+        let mut text = pieces.next().unwrap_or_default().to_owned();
+        for piece in pieces {
+            // A variable of the source may end like a coin's prefix, but no number follows it.
+            text += &self.outcome(piece).unwrap_or_else(|| format!("{}{piece}", Coin::PREFIX));
         }
         text
+    }
+
+    /// Retells a text that starts with the number of a coin and its value.
+    fn outcome(&self, text: &str) -> Option<String> {
+        let (number, value) = text.split_once(" = ")?;
+        let Coin { span, outcomes } = self.coins.get(number.parse::<usize>().ok()?.checked_sub(1)?)?;
+        let (outcome, rest) = (outcomes.iter().zip(["true", "false"]))
+            .find_map(|(outcome, word)| Some((outcome, value.strip_prefix(word)?)))?;
+        let line = self.problem.sources.get(span.source())?.position(span.start()).line();
+        Some(format!("{outcome} in line {line}{rest}"))
     }
 }

@@ -151,6 +151,28 @@ fn programs_have_their_exact_expected_values() {
 }
 
 #[test]
+fn a_weighted_assignment_may_have_thousands_of_cases() {
+    let cases: Vec<_> = (0..=2_500).map(|i| format!("{i} : {i}/3126250")).collect();
+    let program = format!("nat x; x := {}", cases.join(" + "));
+    for (pre, verdict) in [("1667", "verified"), ("1666.999", "refuted")] {
+        assert_eq!(check(&program, &["--pre", pre, "--post", "x", "--no-slice-error"])["verdict"], verdict);
+    }
+}
+
+#[test]
+fn a_name_means_the_same_whatever_heyvl_has_for_it() {
+    for x in ["proc", "ite", "sup", "flip", "unif", "binom", "len", "UInt", "main", "coin", "count"] {
+        let program = format!("nat {x}; nat y; y := unif(0, 2); {{{x} := {x} + y}} [0.5] {{}}");
+        assert_verdict(&program, &["--pre", &format!("{x} + 0.5"), "--post", x], "verified");
+        assert_verdict(&program, &["--pre", &format!("{x} + 0.4"), "--post", x], "refuted");
+    }
+    // This would verify if the index of the invariant, which starts at 0, hid the parameter.
+    let program = "nparam n; bool b; while (b) { if (n = 0) { tick(1); b := false } else {} }";
+    let flags = ["--encoding", "encode-omega-invariant", "--ert", "--invariant", "[b]"];
+    assert_verdict(program, &flags, "refuted");
+}
+
+#[test]
 fn states_have_the_names_of_the_source() {
     let proc =
         check(WALK, &["--encoding", "encode-past-rule", "--invariant", "x+1", "--k", "1", "--eps", "0.6"]);

@@ -32,6 +32,9 @@ fn a_bad_program_is_refused_at_its_place() {
         ("skip ?Ex[x]", "unsupported", "?Ex", "`?Ex`"),
         ("b := x ≤ 1", "look-alike", "≤", "write `<=`"),
         ("b := x == 1", "look-alike", "==", "write `=`"),
+        ("x := x ＋ 1", "look-alike", "＋", "write `+`"),
+        ("x := x²", "look-alike", "²", "write `^2`"),
+        ("# next\u{2028}x := 1", "look-alike", "\u{2028}", "line separator"),
         ("if (b) {} skip", "syntax", "skip", "`else`"),
         ("b := not x = 0", "type-mismatch", "x", "`bool`"),
         ("b := b = b", "type-mismatch", "b", "a number"),
@@ -49,12 +52,16 @@ fn a_bad_program_is_refused_at_its_place() {
         ("skip while (b) {}", "missing-option", "while (b)", "--invariant"),
         ("loop (2000000000) {}", "size-limit", "2000000000", "size limit"),
         ("loop (1001) { loop (1000) { loop (1000) {} } }", "size-limit", "1001", "size limit"),
+        ("loop (600000) { {} [0.5] {} }", "size-limit", "600000", "size limit"),
+        ("loop (1000) { {} [1e-9000] {} }", "size-limit", "1000", "size limit"),
+        ("rparam p; x := binomial(900000, p)", "size-limit", "x := binomial(900000, p)", "size limit"),
         ("x := x ^ 5000", "size-limit", "5000", "exponent"),
         ("x := (x ^ 4000) ^ 4001", "size-limit", "4001", "size limit"),
         ("x := 1e999999999", "size-limit", "1e999999999", "digits"),
     ] {
         assert_refused(&format!("{START} {text}"), code, place, words);
     }
+    assert_refused("// ARGS: --pre 1 --post 1\n# nat x;", "syntax", "", "no program");
 }
 
 #[test]
@@ -81,9 +88,10 @@ fn a_bad_header_is_refused_at_its_place() {
     assert_refused(twice, "unsupported", "loop", "exactly one");
 }
 
-fn nested(depth: usize) -> [String; 4] {
+fn nested(depth: usize) -> [String; 5] {
     [
         format!("{START} x := {}x{}", "(1 + ".repeat(depth), ")".repeat(depth)),
+        format!("{START} {}{}", "loop (1) {".repeat(depth), "}".repeat(depth)),
         format!("{START} b := {}b", "not ".repeat(depth)),
         format!("{START} {}{}", "if (b) {} else {".repeat(depth), "}".repeat(depth)),
         format!("{START} {}{}", "{".repeat(depth), "} [0.5] {}".repeat(depth)),
@@ -107,8 +115,49 @@ fn deep_and_long_programs_fit_a_small_stack() {
 #[test]
 fn constants_that_double_are_refused() {
     let doubled: String = (1..80).map(|n| format!("const c{n} := c{0} * c{0};", n - 1)).collect();
-    let rejected = load(&format!("{START} const c0 := x; {doubled}")).unwrap_err();
-    assert_eq!(rejected.diagnostics()[0].code().as_str(), "size-limit");
+    for first in ["x", "3"] {
+        let rejected = load(&format!("{START} const c0 := {first}; {doubled} x := c79")).unwrap_err();
+        assert_eq!(rejected.diagnostics()[0].code().as_str(), "size-limit");
+    }
+}
+
+#[test]
+fn long_names_and_numbers_count_by_their_length() {
+    let name = "y".repeat(100_000);
+    assert_refused(
+        &format!("{START} nat {name}; loop (9999) {{ {name} := 1 }}"),
+        "size-limit",
+        "9999",
+        "limit",
+    );
+    assert_refused(
+        &format!("{START} {}", "x := 1e9000;".repeat(1_000)),
+        "size-limit",
+        "1e9000",
+        "size limit",
+    );
+    assert_refused(&format!("{START}{}", " ".repeat(32 << 20)), "size-limit", "", "32 MB");
+}
+
+#[test]
+fn constants_are_checked_once_however_often_they_are_used() {
+    let chain = |count: usize, next: fn(String) -> String| -> String {
+        (0..count).map(|n| format!("const c{} := {};", n + 1, next(format!("c{n}")))).collect()
+    };
+    for (count, constants, rest) in [
+        (5_000, chain(5_000, |last| format!("{last} + 1")), "const c0 := 0; const bound := 5000;"),
+        (1_900, chain(1_900, |last| format!("{last} + 1")), "const c0 := x; const bound := x + 1900;"),
+        (200, chain(200, |last| format!("{last} + {last}")), "const c0 := 1; const bound := 2^200;"),
+    ] {
+        for (pre, holds) in [("bound", true), ("bound-1", false)] {
+            let text = format!("// ARGS: --pre {pre} --post x\nnat x; {constants} {rest} x := c{count}");
+            assert_eq!(
+                heyvl::Verifier::default().verify(&load(&text).unwrap()).is_verified(),
+                holds,
+                "{rest}"
+            );
+        }
+    }
 }
 
 #[test]
