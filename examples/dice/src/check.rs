@@ -4,7 +4,7 @@
 use heyvl::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::limits::deep;
+use crate::limits::{self, deep};
 use crate::tree::{ExprId, ExprKind, Infix, Name, Prefix, Tree, intern};
 use crate::types::{Type, TypeId, Types};
 use crate::{codes, quoted};
@@ -65,10 +65,14 @@ pub(crate) fn check(tree: Tree, main: ExprId) -> Result<Checked, Vec<Diagnostic>
     let mut errors = Vec::new();
     for index in 0..=tree.functions.len() {
         (checker.current, checker.bound) = (index, 0);
-        checker.scope.clear();
+        // Clearing would cost each function as much as the largest before it.
+        checker.scope = FxHashMap::default();
         let result =
             if index < tree.functions.len() { checker.function() } else { checker.infer(main).map(drop) };
         errors.extend(result.err().flatten());
+        if errors.len() == limits::ERRORS {
+            break;
+        }
     }
     let Checker { types, facts, .. } = checker;
     if errors.is_empty() { Ok(Checked { tree: Tree { types, ..tree }, main, facts }) } else { Err(errors) }
@@ -121,7 +125,7 @@ impl<'a> Checker<'a> {
     }
 
     fn mismatch(&self, id: ExprId, found: TypeId, wanted: &str) -> Diagnostic {
-        let message = format!("this has type {}, but {wanted}", quoted(&self.types.spell(found)));
+        let message = format!("this has type {}, but {wanted}", self.types.spell(found));
         let error = Diagnostic::error(codes::TYPE_MISMATCH, self.tree[id].span, message);
         match self.tree[id].kind {
             ExprKind::Infix(Infix::Eq, ..) => {
@@ -137,9 +141,7 @@ impl<'a> Checker<'a> {
         if found == wanted {
             return Ok(());
         }
-        Err(self
-            .mismatch(id, found, &format!("{what} has type {}", quoted(&self.types.spell(wanted))))
-            .into())
+        Err(self.mismatch(id, found, &format!("{what} has type {}", self.types.spell(wanted))).into())
     }
 
     fn boolean(&mut self, id: ExprId) -> Inferred<TypeId> {
@@ -310,7 +312,7 @@ impl<'a> Checker<'a> {
         let message = format!(
             "`iterate` needs a function that returns the type it takes, but {} returns {}",
             quoted(&name.text),
-            quoted(&self.types.spell(result))
+            self.types.spell(result)
         );
         Err(Diagnostic::error(codes::TYPE_MISMATCH, name.span, message).into())
     }

@@ -101,7 +101,7 @@ impl Value {
         if self.lay_out(self.root, types, ty, &mut leaves) {
             return Ok(leaves);
         }
-        let (spelled, zero) = (quoted(&types.spell(ty)), quoted(&types.spell_zero(ty)));
+        let (spelled, zero) = (types.spell(ty), types.spell_zero(ty));
         let message = format!("the result has type {spelled}, so it is never {}", quoted(&self.text));
         let mut help = format!("ask about a value such as {zero}");
         if self
@@ -134,7 +134,7 @@ impl Value {
                 leaves.push(Atom::Int(elements.len() as u64));
                 elements.iter().all(|&id| self.lay_out(id, types, element, leaves))
             }
-            (&ExprKind::EmptyList(own), Type::List(_)) => self.tree.types.spell(own) == types.spell(ty),
+            (&ExprKind::EmptyList(own), Type::List(_)) => self.tree.types.is_same(own, types, ty),
             _ => false,
         });
         if fits && leaves.len() - start < types.leaves(ty) {

@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 
 use heyvl::ast::{File, Proc};
 use heyvl::slicing::{Goal, StatementKind};
-use heyvl::{Diagnostic, Loader, Number, ProcReport, Rational, Rejected, SliceOptions, Verdict, Verifier};
+use heyvl::{
+    Diagnostic, Loader, Number, ProcReport, Rational, Rejected, SliceOptions, Stopped, Verdict, Verifier,
+};
 
 use crate::encode::{self, Form};
 use crate::wording::{self, Facts};
@@ -97,6 +99,20 @@ impl Checker {
     /// # Errors
     /// If the claimed value has another type than the result, or the inlined program is too large.
     pub fn check(&self, program: &Program, claim: &Claim) -> Result<Outcome, Rejected> {
+        self.check_with(program, claim, drop)
+    }
+
+    /// Like [`check`](Self::check). Before a slice is sought, `settled` gets the outcome that stands
+    /// if the time runs out.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check).
+    pub fn check_with(
+        &self,
+        program: &Program,
+        claim: &Claim,
+        settled: impl FnOnce(Outcome),
+    ) -> Result<Outcome, Rejected> {
         let run = Run { checker: self, program, claim, start: Instant::now() };
         let (wanted, span) = (program.wanted(claim)?, program.checked.result_span());
         let flat = program.flatten(Slicing::None)?;
@@ -116,17 +132,17 @@ impl Checker {
         }
         let plain = run.decide(encode::claim(&flat, claim, &wanted, Form::Plain, span))?;
         let probability = plain.value().zip(kept).and_then(|(value, kept)| conditional(claim, value, &kept));
-        let outcome = run.explain(plain);
         let facts = Facts {
             claim,
             probability: probability.as_ref(),
             sites: &flat.branching,
             observations: &observations,
         };
-        Ok(outcome.map(|report| {
+        let retold = |report| {
             let sides = (Some(Number::Finite(claim.bound.clone())), probability.clone().map(Number::Finite));
             wording::reword(report, &facts).with_counterexample_sides(sides.0, sides.1)
-        }))
+        };
+        Ok(run.explain(plain, |late| settled(late.map(retold))).map(retold))
     }
 }
 
@@ -159,7 +175,7 @@ impl Run<'_> {
     }
 
     /// The same verdict from the sliceable form, with its slices, if that comes in time.
-    fn explain(&self, plain: Outcome) -> Outcome {
+    fn explain(&self, plain: Outcome, settled: impl FnOnce(Outcome)) -> Outcome {
         let Checker { error_slice_time, proof_slicing, ref search, .. } = *self.checker;
         let (slicing, deadline) = match plain.report.verdict() {
             Verdict::Refuted if !error_slice_time.is_zero() => {
@@ -168,6 +184,7 @@ impl Run<'_> {
             Verdict::Verified if proof_slicing != Slicing::None => (proof_slicing, Duration::MAX),
             _ => return plain,
         };
+        settled(plain.clone().map(|report| wording::unsliced(report, Some(Stopped::Time.to_string()))));
         // Without its pre, the proc would make another claim.
         let search = search.clone().with_selection(|goal, candidate, by_default| {
             by_default && !(goal == Goal::Verify && candidate.kind() == StatementKind::Clause)

@@ -99,7 +99,7 @@ pub(crate) struct Branching {
     pub(crate) site: Site,
     pub(crate) condition: Atom,
     pub(crate) branches: [BlockId; 2],
-    /// The variables that are defined inside the branches.
+    /// The variables that the source defines inside the branches.
     pub(crate) locals: Range<Var>,
     /// Each variable that it defines, with its value after either branch.
     pub(crate) outputs: Vec<(Var, [Atom; 2])>,

@@ -1,7 +1,7 @@
 //! From a checked program to a flat one: calls are inlined and constants are folded, so that
 //! recursion on a constant counter ends early.
 
-use heyvl::{Diagnostic, Span};
+use heyvl::{Diagnostic, Rational, Span};
 
 use crate::check::{Checked, Target};
 use crate::codes;
@@ -9,6 +9,9 @@ use crate::flat::{Action, Atom, BlockId, Branching, Flat, Op, Step, Var, Variabl
 use crate::limits::{self, deep};
 use crate::tree::{Distribution, ExprId, ExprKind, Infix, Name, Prefix, Site};
 use crate::types::{Sort, TypeId, Types};
+
+/// The statements for one trial, or to tell two cases of a `discrete` apart: a flip and an `if`.
+const TOSS: usize = 2;
 
 /// The leaves of a value.
 type Leaves = Vec<Atom>;
@@ -88,8 +91,13 @@ impl<'a> Inliner<'a> {
             Op::Grow => Sort::Int(self.types.length_width()),
             Op::And | Op::Or | Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Bit(_) => Sort::Bool,
         };
-        op.fold(left, right)
-            .unwrap_or_else(|| self.define(sort, span, |var| Action::Compute(var, op, left, right)))
+        op.fold(left, right).unwrap_or_else(|| {
+            // A shift is written out bit by bit.
+            if let Op::ShiftRight { width, by } = op {
+                self.statements = self.statements.saturating_add((width - by) as usize);
+            }
+            self.define(sort, span, |var| Action::Compute(var, op, left, right))
+        })
     }
 
     fn require(&mut self, condition: Atom, span: Span) {
@@ -204,12 +212,18 @@ impl<'a> Inliner<'a> {
     }
 
     fn sample(&mut self, id: ExprId, distribution: &'a Distribution, span: Span) -> Leaves {
-        let flips = match *distribution {
-            Distribution::Flip(_) | Distribution::Uniform { .. } => 0,
-            Distribution::Discrete(ref weights) => weights.len(),
-            Distribution::Binomial { trials, .. } => usize::try_from(trials).unwrap_or(usize::MAX),
+        let cost = |number: &Rational| limits::number_cost(number.bits());
+        let statements = match *distribution {
+            Distribution::Uniform { .. } => 0,
+            Distribution::Flip(ref probability) => cost(probability),
+            Distribution::Discrete(ref weights) => {
+                TOSS * (weights.len() - 1) + weights.iter().map(cost).sum::<usize>()
+            }
+            Distribution::Binomial { trials, ref success, .. } => {
+                usize::try_from(trials).unwrap_or(usize::MAX).saturating_mul(TOSS + cost(success))
+            }
         };
-        self.statements = self.statements.saturating_add(flips);
+        self.statements = self.statements.saturating_add(statements);
         let value = self.define(self.sorts(id)[0], span, |var| Action::Sample(var, distribution));
         self.optional(vec![value], self.program.type_of(id), span)
     }

@@ -20,6 +20,7 @@
 mod check;
 mod claim;
 mod codes;
+mod deadline;
 mod decide;
 mod encode;
 mod flat;
@@ -28,6 +29,7 @@ mod limits;
 mod parse;
 mod prune;
 mod schedule;
+mod sink;
 mod tree;
 mod types;
 mod wording;
@@ -36,6 +38,7 @@ use heyvl::{Diagnostic, Rational, Rejected, Sources, Span, ast};
 
 use crate::check::Checked;
 pub use crate::claim::{Claim, ParseError, Probability, Value};
+pub use crate::deadline::Deadline;
 pub use crate::decide::{Checker, Outcome};
 use crate::encode::Form;
 use crate::flat::{Action, Atom, Flat};
@@ -150,7 +153,7 @@ impl Program {
 
     fn flatten(&self, slicing: Slicing) -> Result<Flat<'_>, Rejected> {
         let flat = inline::inline(&self.checked, self.recursion_limit, slicing == Slicing::Program);
-        flat.map(tidied).map_err(|error| self.rejected(error))
+        flat.map(|flat| tidied(flat, slicing)).map_err(|error| self.rejected(error))
     }
 
     fn rejected(&self, error: Diagnostic) -> Rejected {
@@ -158,20 +161,27 @@ impl Program {
     }
 }
 
-fn tidied(mut flat: Flat<'_>) -> Flat<'_> {
+fn tidied(mut flat: Flat<'_>, slicing: Slicing) -> Flat<'_> {
     prune::prune(&mut flat);
+    // A slice may turn an `if` into a choice, which must see what the source has sampled before it.
+    if slicing == Slicing::None {
+        sink::sink(&mut flat);
+    }
     schedule::schedule(&mut flat);
     flat
 }
 
 /// The part of a program that decides whether a run is discarded.
 fn observed<'a>(flat: &Flat<'a>) -> Flat<'a> {
-    tidied(Flat { result: Vec::new(), ..flat.clone() })
+    tidied(Flat { result: Vec::new(), ..flat.clone() }, Slicing::None)
 }
+
+/// The most characters that a message quotes.
+const MAX_QUOTED: usize = 80;
 
 /// A piece of Dice for a message, cut if it is long.
 fn quoted(text: &str) -> String {
-    match text.char_indices().nth(80) {
+    match text.char_indices().nth(MAX_QUOTED) {
         Some((end, _)) => format!("`{}…`", &text[..end]),
         None => format!("`{text}`"),
     }

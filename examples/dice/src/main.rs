@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Parser};
 use heyvl_cli::frontend::{self, Answer, FrontendFlags};
-use heyvl_dice::{Checker, Claim, Options, Probability, Program, Slicing, Value};
+use heyvl_dice::{Checker, Claim, Deadline, Options, Outcome, Probability, Program, Slicing, Value};
 
 /// Proves or refutes a bound on the probability that a Dice program gives a value, given its
 /// observations, and shows on the source why.
@@ -45,7 +45,7 @@ struct Arguments {
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
-    let flags = &arguments.frontend;
+    let flags = arguments.frontend.clone();
     let claim = match (arguments.at_least, arguments.at_most) {
         (Some(bound), _) => Claim::at_least(arguments.value, bound),
         (_, bound) => Claim::at_most(arguments.value, bound.expect("clap requires one of the bounds")),
@@ -59,17 +59,22 @@ fn main() -> ExitCode {
         (_, true) => Slicing::Conditions,
         _ => Slicing::None,
     };
-    frontend::run(flags, |sources, session| {
+    let work = move |sources, deadline: &Deadline| {
         let program = Program::load(sources, &options)?;
         if flags.emit_heyvl {
             return program.to_heyvl(&claim, slicing).map(Answer::Heyvl);
         }
-        let outcome = Checker::new(session.verifier())
-            .with_timeout(session.time_left())
+        let answer =
+            |outcome: Outcome| Answer::Checked(outcome.program().clone(), vec![outcome.report().clone()]);
+        Checker::new(deadline.verifier())
+            .with_timeout(deadline.time_left())
             .with_search(flags.slice_options())
             .with_error_slice_time(if flags.slices_errors() { arguments.slice_time } else { Duration::ZERO })
             .with_proof_slicing(slicing)
-            .check(&program, &claim)?;
-        Ok(Answer::Checked(outcome.program().clone(), vec![outcome.report().clone()]))
+            .check_with(&program, &claim, |verdict| deadline.settle(answer(verdict)))
+            .map(answer)
+    };
+    frontend::run(&arguments.frontend, |sources, session| {
+        Deadline::keep(sources, &session.verifier(), session.time_left(), work)
     })
 }

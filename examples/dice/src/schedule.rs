@@ -5,33 +5,59 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashMap;
-
-use crate::flat::{Action, Flat, Step, Var, Variable};
+use crate::flat::{Action, BlockId, Flat, Var, Variable};
+use crate::limits::deep;
 use crate::tree::Distribution;
 use crate::types::{Sort, bit_length};
 
 pub(crate) fn schedule(flat: &mut Flat<'_>) {
-    let mut summaries: Vec<Summary> = Vec::new();
-    for steps in &mut flat.blocks {
-        let (graph, summary) = Graph::new(steps, &mut summaries, &flat.variables);
-        summaries.push(summary);
-        let (written, demanded) = ((0..steps.len()).collect::<Vec<_>>(), graph.by_demand());
-        if graph.cost(&demanded) < graph.cost(&written) {
-            let mut old: Vec<_> = steps.drain(..).map(Some).collect();
-            steps.extend(demanded.into_iter().filter_map(|index| old[index].take()));
+    let (root, definitions) = (flat.root(), vec![None; flat.variables.len()]);
+    let needs = vec![Vec::new(); flat.blocks.len()];
+    Scheduler { flat, definitions, needs }.block(root);
+}
+
+struct Scheduler<'a, 'b> {
+    flat: &'b mut Flat<'a>,
+    /// For each variable so far, its block and the index of its step there.
+    definitions: Vec<Option<(BlockId, usize)>>,
+    /// For each block, the steps there that its current step needs, however far inside it they are
+    /// read. So no read is handed up through the levels between.
+    needs: Vec<Vec<usize>>,
+}
+
+impl Scheduler<'_, '_> {
+    /// Returns whether the block samples.
+    fn block(&mut self, id: BlockId) -> bool {
+        let (steps, mut graph) = (std::mem::take(&mut self.flat.blocks[id]), Graph::default());
+        for (index, step) in steps.iter().enumerate() {
+            let samples = match &step.action {
+                Action::If(branching) => {
+                    branching.branches.map(|branch| deep(|| self.block(branch))).contains(&true)
+                }
+                other => matches!(other, Action::Sample(..)),
+            };
+            for (block, definition) in step.action.reads().into_iter().filter_map(|var| self.definitions[var])
+            {
+                self.needs[block].push(definition);
+            }
+            graph.push(
+                std::mem::take(&mut self.needs[id]),
+                samples,
+                bits(&step.action, &self.flat.variables),
+            );
+            step.action.defines().into_iter().for_each(|var| self.definitions[var] = Some((id, index)));
         }
+        let (written, demanded) = ((0..steps.len()).collect::<Vec<_>>(), graph.by_demand());
+        self.flat.blocks[id] = if graph.cost(&demanded) < graph.cost(&written) {
+            let mut old: Vec<_> = steps.into_iter().map(Some).collect();
+            demanded.into_iter().filter_map(|index| old[index].take()).collect()
+        } else {
+            steps
+        };
+        graph.0.iter().any(|node| node.samples)
     }
 }
 
-/// What a block looks like from outside.
-#[derive(Default)]
-struct Summary {
-    reads: Vec<Var>,
-    samples: bool,
-}
-
-#[derive(Default)]
 struct Node {
     /// The steps whose variables it reads.
     needs: Vec<usize>,
@@ -44,41 +70,18 @@ struct Node {
 }
 
 /// The steps of one block, in the order they were written.
+#[derive(Default)]
 struct Graph(Vec<Node>);
 
 impl Graph {
-    fn new(steps: &[Step<'_>], inner: &mut [Summary], variables: &[Variable<'_>]) -> (Self, Summary) {
-        let (mut nodes, mut whole) = (Vec::<Node>::new(), Summary::default());
-        let mut definitions = FxHashMap::default();
-        for (index, step) in steps.iter().enumerate() {
-            let (mut reads, mut node) = (step.action.reads(), Node::default());
-            node.samples = matches!(step.action, Action::Sample(..));
-            if let Action::If(branching) = &step.action {
-                for summary in branching.branches.map(|branch| std::mem::take(&mut inner[branch])) {
-                    reads.extend(summary.reads);
-                    node.samples |= summary.samples;
-                }
-                reads.retain(|var| !branching.locals.contains(var));
-            }
-            for var in reads {
-                match definitions.get(&var) {
-                    Some(&definition) => node.needs.push(definition),
-                    None => whole.reads.push(var),
-                }
-            }
-            // The longest chain goes first, so that no other operand waits for it.
-            node.needs.sort_unstable_by_key(|&need: &usize| (Reverse(nodes[need].depth), need));
-            node.needs.dedup();
-            node.depth = node.needs.first().map_or(0, |&need| nodes[need].depth + 1);
-            node.needs.iter().for_each(|&need| nodes[need].users.push(index));
-            node.bits = bits(&step.action, variables);
-            whole.samples |= node.samples;
-            definitions.extend(step.action.defines().into_iter().map(|var| (var, index)));
-            nodes.push(node);
-        }
-        whole.reads.sort_unstable();
-        whole.reads.dedup();
-        (Self(nodes), whole)
+    fn push(&mut self, mut needs: Vec<usize>, samples: bool, bits: u64) {
+        let (index, nodes) = (self.0.len(), &mut self.0);
+        // The longest chain goes first, so that no other operand waits for it.
+        needs.sort_unstable_by_key(|&need| (Reverse(nodes[need].depth), need));
+        needs.dedup();
+        let depth = needs.first().map_or(0, |&need| nodes[need].depth + 1);
+        needs.iter().for_each(|&need| nodes[need].users.push(index));
+        nodes.push(Node { needs, users: Vec::new(), depth, samples, bits });
     }
 
     /// Samples as late as possible. Any other step comes as early as possible, since it makes no

@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::limits::{self, deep};
+use crate::{MAX_QUOTED, quoted};
 
 /// A type. Equal types of one [`Types`] have equal ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,24 +84,52 @@ impl Types {
         sorts
     }
 
-    /// The type as it is written.
-    pub(crate) fn spell(&self, id: TypeId) -> String {
-        deep(|| match self.get(id) {
-            Type::Bool => "bool".into(),
-            Type::Int(width) => format!("int({width})"),
-            Type::Pair(first, second) => format!("({}, {})", self.spell(first), self.spell(second)),
-            Type::List(element) => format!("list({})", self.spell(element)),
+    /// Whether a type is the same as one of `others`.
+    pub(crate) fn is_same(&self, id: TypeId, others: &Types, other: TypeId) -> bool {
+        deep(|| match (self.get(id), others.get(other)) {
+            (Type::Pair(a, b), Type::Pair(c, d)) => self.is_same(a, others, c) && self.is_same(b, others, d),
+            (Type::List(a), Type::List(b)) => self.is_same(a, others, b),
+            (own, other) => own == other,
         })
     }
 
-    /// The value of this type whose leaves are all zero, as it is written.
+    /// The type as it is written, for a message.
+    pub(crate) fn spell(&self, id: TypeId) -> String {
+        self.quote(id, false)
+    }
+
+    /// The value of this type whose leaves are all zero, for a message.
     pub(crate) fn spell_zero(&self, id: TypeId) -> String {
-        deep(|| match self.get(id) {
-            Type::Bool => "false".into(),
-            Type::Int(width) => format!("int({width}, 0)"),
-            Type::Pair(first, second) => format!("({}, {})", self.spell_zero(first), self.spell_zero(second)),
-            Type::List(_) => format!("[] : {}", self.spell(id)),
-        })
+        self.quote(id, true)
+    }
+
+    fn quote(&self, id: TypeId, as_zero: bool) -> String {
+        let mut text = String::new();
+        self.write(id, as_zero, &mut text);
+        quoted(&text)
+    }
+
+    /// Leaves out what no message would show, since a short program can have a huge type.
+    fn write(&self, id: TypeId, as_zero: bool, text: &mut String) {
+        if text.len() > MAX_QUOTED {
+            return;
+        }
+        match self.get(id) {
+            Type::Bool => *text += if as_zero { "false" } else { "bool" },
+            Type::Int(width) => *text += &format!("int({width}{})", if as_zero { ", 0" } else { "" }),
+            Type::Pair(first, second) => {
+                *text += "(";
+                self.write(first, as_zero, text);
+                *text += ", ";
+                self.write(second, as_zero, text);
+                *text += ")";
+            }
+            Type::List(element) => {
+                *text += if as_zero { "[] : list(" } else { "list(" };
+                self.write(element, false, text);
+                *text += ")";
+            }
+        }
     }
 }
 

@@ -10,7 +10,6 @@ use super::values::{balanced, discrete, flip, not, operation, toss};
 use super::{Form, WIN};
 use crate::flat::{Action, Atom, BlockId, Branching, Flat, Op, Step, Var};
 use crate::limits::deep;
-use crate::quoted;
 use crate::tree::Distribution;
 use crate::types::{Sort, TypeId};
 
@@ -196,7 +195,7 @@ impl<'a> Body<'a> {
     fn optional(&mut self, var: Var, value: Atom, ty: TypeId, span: Span) -> Vec<Stmt> {
         match self.form {
             Form::Sliceable { types, fixed } if !fixed.contains(&span) => {
-                let zero = self.zeros.entry(ty).or_insert_with(|| quoted(&types.spell_zero(ty)));
+                let zero = self.zeros.entry(ty).or_insert_with(|| types.spell_zero(ty));
                 let message =
                     Annotation::success_msg(format!("the bound also holds if this is always {zero}"));
                 let copy = Stmt::assign(self.name(var), self.atom(value)).with_span(span);

@@ -106,6 +106,10 @@ impl Parser<'_> {
         if below >= limits::HEIGHT {
             return Err(too_deep(self.last, limits::HEIGHT));
         }
+        if self.heights.len() >= limits::WORK {
+            let message = format!("the text exceeds the limit of {} expressions", limits::WORK);
+            return Err(Diagnostic::error(codes::SIZE_LIMIT, self.last, message));
+        }
         self.heights.push(below + 1);
         self.tree.exprs.push(Expr { kind, span: start.to(self.last) });
         Ok(ExprId(self.heights.len() - 1))

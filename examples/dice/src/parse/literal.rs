@@ -66,6 +66,13 @@ impl Parser<'_> {
             let message = format!("this exponent exceeds the limit of {}", limits::EXPONENT);
             return Err(Diagnostic::error(codes::SIZE_LIMIT, token.span, message));
         };
+        self.numbers += limits::number_cost((digits.len() as u64 + exponent.unsigned_abs()) * 10 / 3);
+        if self.numbers > limits::STATEMENTS {
+            let message =
+                format!("the long numbers up to here exceed the limit of {} statements", limits::STATEMENTS);
+            return Err(Diagnostic::error(codes::SIZE_LIMIT, token.span, message)
+                .with_help("each counts as several, by the square of its length: round them"));
+        }
         let zeros = "0".repeat(exponent.unsigned_abs() as usize);
         let scale = if exponent < 0 { format!("1/1{zeros}") } else { format!("1{zeros}") };
         let read = |text: &str| text.parse::<Rational>().map_err(|_| bad(token.span, "this is no number"));
@@ -113,6 +120,10 @@ impl Parser<'_> {
         let start = self.last;
         let weights = self.parenthesized(Self::weight)?;
         let span = start.to(self.last);
+        if weights.len() > limits::STATEMENTS {
+            let message = format!("these cases exceed the limit of {} statements", limits::STATEMENTS);
+            return Err(Diagnostic::error(codes::SIZE_LIMIT, span, message));
+        }
         if weights.len() < 2 {
             return Err(bad(span, "`discrete` needs two probabilities or more"));
         }

@@ -41,6 +41,8 @@ struct Parser<'a> {
     /// The place of the one before it.
     last: Span,
     nesting: usize,
+    /// What the numbers so far cost, in statements.
+    numbers: usize,
     tree: Tree,
     /// For each expression, the longest way down to a leaf.
     heights: Vec<usize>,
@@ -54,7 +56,15 @@ impl<'a> Parser<'a> {
             return Err(Diagnostic::error(codes::SIZE_LIMIT, last, message));
         }
         let tree = Tree { exprs: Vec::new(), functions: Vec::new(), types: Types::new(capacity) };
-        Ok(Self { source, token: tokens::next(source, 0)?, last, nesting: 0, tree, heights: Vec::new() })
+        Ok(Self {
+            source,
+            token: tokens::next(source, 0)?,
+            last,
+            nesting: 0,
+            numbers: 0,
+            tree,
+            heights: Vec::new(),
+        })
     }
 
     fn advance(&mut self) -> Parsed<Token<'a>> {

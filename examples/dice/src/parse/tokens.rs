@@ -32,9 +32,11 @@ const SYMBOLS: [&str; 27] = [
     ":", ",", "(", ")", "[", "]", "{", "}",
 ];
 
+const SEPARATORS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+
 /// The first token from the byte `at` on.
 pub(super) fn next(source: &Source, at: usize) -> Result<Token<'_>, Diagnostic> {
-    let rest = skip_blanks(&source.text()[at..]);
+    let rest = skip_blanks(source, at)?;
     let start = source.text().len() - rest.len();
     let token = |kind, length: usize| Token {
         kind,
@@ -62,13 +64,26 @@ pub(super) fn next(source: &Source, at: usize) -> Result<Token<'_>, Diagnostic> 
     }
 }
 
-fn skip_blanks(mut text: &str) -> &str {
+fn skip_blanks(source: &Source, at: usize) -> Result<&str, Diagnostic> {
+    let mut text = &source.text()[at..];
     loop {
-        text = text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
+        text = text.trim_start_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
         if !text.starts_with("//") {
-            return text;
+            return Ok(text);
         }
-        text = &text[text.find(['\n', '\r']).unwrap_or(text.len())..];
+        let end = text.find(['\n', '\r']).unwrap_or(text.len());
+        // Some editors begin a line there, and would show as code what is read as a comment.
+        if let Some((offset, mark)) = text[..end].trim_end().match_indices(SEPARATORS).next() {
+            let start = source.text().len() - text.len() + offset;
+            let message =
+                "this Unicode line separator does not end the comment: write a line break or a space";
+            return Err(Diagnostic::error(
+                codes::LOOK_ALIKE,
+                Span::new(source.id(), start..start + mark.len()),
+                message,
+            ));
+        }
+        text = &text[end..];
     }
 }
 

@@ -28,6 +28,8 @@ fn exit_codes_tell_the_verdict() {
         ("", "--value true --at-least 0.5 --format json", 1, "the file is empty"),
         ("\x7fELF\0\0\0", "--value true --at-least 0.5", 1, "the file is binary"),
         (SENSOR, &format!("--value true --at-least 0.{}", "3".repeat(50_000)), 2, ""),
+        ("true // or\u{2028}&& false", "--value true --at-least 1", 1, "line separator"),
+        ("true\u{200b} // as is\u{2028}", "--value true --at-least 1", 0, "verified"),
         (SENSOR, "--value true", 2, ""),
         (SENSOR, "--value true --at-least 0.1 --at-most 0.9", 2, ""),
         (SENSOR, "--value true --at-least 2", 2, ""),
@@ -73,6 +75,8 @@ fn the_emitted_heyvl_loads_and_verifies_only_if_the_claim_does() {
         (SENSOR, "--at-most 0.45 --slice-program"),
         (SENSOR, "--at-most 0.44 --slice-verify"),
         ("let proc = flip 0.5 in let hit = !proc in hit", "--at-most 0.5"),
+        ("let coin = discrete(0.5, 0.5) in let unif = uniform(1, 0, 2) in coin == unif", "--at-most 0.5"),
+        ("let bound = flip 0.5 in let Bool = observe bound || flip 0.5 in bound", "--at-most 0.66"),
         ("observe flip 0", "--at-most 0.5"),
     ] {
         let (code, _) = run(file.as_bytes(), &format!("--value true {claim}"));

@@ -1,0 +1,1 @@
+../../pgcl/src/deadline.rs
