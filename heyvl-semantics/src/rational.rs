@@ -3,14 +3,16 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::{Add, Mul, Neg, Sub};
 use std::str::FromStr;
 use std::sync::Arc;
 
-use num_bigint::BigInt;
+use dashu_int::UBig;
+use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_rational::BigRational;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive};
 
 /// An exact fraction of any size. It prints and parses as `-3`, `1/3` or (parsing only) `0.25`.
 ///
@@ -23,12 +25,34 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Rational(Repr);
 
-/// Always in lowest terms with a positive denominator, and `Small` whenever that fits, so that the
-/// derived equality is that of the numbers. Nearly all numbers are small and need no allocation.
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// Always in lowest terms with a positive denominator, and `Small` whenever that fits, so that equal
+/// numbers have equal parts. Nearly all numbers are small and need no allocation.
+#[derive(Clone)]
 enum Repr {
     Small(i64, i64),
     Big(Arc<BigRational>),
+}
+
+// `BigRational` compares and hashes by recursing along a continued fraction, which overflows the stack.
+impl PartialEq for Repr {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Repr::Small(a, b), Repr::Small(c, d)) => (a, b) == (c, d),
+            (Repr::Big(x), Repr::Big(y)) => (x.numer(), x.denom()) == (y.numer(), y.denom()),
+            _ => false,
+        }
+    }
+}
+
+impl Eq for Repr {}
+
+impl Hash for Repr {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match self {
+            Repr::Small(numerator, denominator) => (numerator, denominator).hash(state),
+            Repr::Big(big) => (big.numer(), big.denom()).hash(state),
+        }
+    }
 }
 
 /// The text is no integer, decimal or fraction.
@@ -174,22 +198,18 @@ impl Rational {
     }
 }
 
-/// Euclid's algorithm. The binary one of `num-bigint` is quadratic even when one side is small or
-/// divides the other, and those are the usual cases with probabilities.
+/// The binary algorithm of `num-bigint` takes a round for each bit, even when one side is small.
 fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
-    let (Some(twos_of_a), Some(twos_of_b)) = (a.trailing_zeros(), b.trailing_zeros()) else {
-        return (a + b).abs();
-    };
-    // Many fair coins make a long power of two, which would take as many rounds as any number.
-    let (mut a, mut b, twos) = (a.abs() >> twos_of_a, b.abs() >> twos_of_b, twos_of_a.min(twos_of_b));
-    while !b.is_zero() {
-        if let (Some(a), Some(b)) = (a.to_u64(), b.to_u64()) {
-            return BigInt::from(a.gcd(&b)) << twos;
+    for (short, other) in [(a, b), (b, a)] {
+        match short.magnitude().to_u64() {
+            Some(0) => return other.abs(),
+            Some(1) => return BigInt::one(),
+            Some(short) => return short.gcd(&(other.magnitude() % short).to_u64().unwrap_or(0)).into(),
+            None => {}
         }
-        a %= &b;
-        std::mem::swap(&mut a, &mut b);
     }
-    a << twos
+    let [a, b] = [a, b].map(|number| UBig::from_le_bytes(&number.magnitude().to_bytes_le()));
+    BigInt::from_bytes_le(Sign::Plus, &dashu_int::ops::Gcd::gcd(a, b).to_le_bytes())
 }
 
 impl Add for &Rational {
@@ -337,6 +357,7 @@ impl fmt::Debug for Rational {
 
 #[cfg(test)]
 mod tests {
+    use num_traits::Zero;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -375,6 +396,26 @@ mod tests {
                 None => prop_assert!(y.is_zero()),
             }
         }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+        #[test]
+        fn the_gcd_of_long_numbers_agrees_with_num_bigint(
+            parts in [(); 3].map(|()| prop::collection::vec(prop_oneof![Just(0), Just(u32::MAX), any::<u32>()], 0..40)),
+        ) {
+            let [a, b, common] = parts.map(|digits| BigInt::new(Sign::Plus, digits));
+            let (a, b) = (a * &common, -b * &common);
+            prop_assert_eq!(gcd(&a, &b), a.gcd(&b));
+        }
+    }
+
+    #[test]
+    fn a_fraction_of_neighbouring_fibonacci_numbers_is_hashed_and_compared_in_little_stack() {
+        let (low, high) = (0..100_000).fold((BigInt::one(), BigInt::one()), |(a, b), _| (b.clone(), a + b));
+        let [one, other] =
+            [(); 2].map(|()| Rational::from_big(BigRational::new_raw(high.clone(), low.clone())));
+        assert!(std::collections::HashSet::from([one]).contains(&other));
     }
 
     #[test]
