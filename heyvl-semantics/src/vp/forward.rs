@@ -1,5 +1,7 @@
 //! Running a core program forwards on all its symbolic states at once.
 
+use std::collections::BTreeSet;
+
 use heyvl_syntax::deep;
 use indexmap::IndexMap;
 use indexmap::map::Entry;
@@ -7,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::distribution::outcomes;
 use super::liveness::{Facts, Liveness};
-use super::state::{Slot, State};
+use super::state::{Changes, Journal, Slot, State};
 use super::{Effect, Snapshot, Step, StepId, Switches};
 use crate::Stopped;
 use crate::core::{Core, Op, StmtId};
@@ -41,6 +43,7 @@ pub(super) fn run(
         steps: Vec::new(),
         snapshots: FxHashMap::default(),
         sampled: false,
+        journal: Journal::default(),
     };
     let start = Path { state: State::default(), at: run.open() };
     for path in run.stmt(core.root(), vec![start])? {
@@ -58,6 +61,8 @@ struct Run<'a> {
     steps: Vec<Step>,
     snapshots: FxHashMap<StepId, Snapshot>,
     sampled: bool,
+    /// Makes every change to the state within a statement that does not fork.
+    journal: Journal,
 }
 
 impl<'a> Run<'a> {
@@ -89,8 +94,8 @@ impl<'a> Run<'a> {
         self.terms.expr(expr, &|var| state.get(self.liveness.slot(var)?))
     }
 
-    fn read(&mut self, state: &State, slot: Slot) -> TermId {
-        state.get(slot).unwrap_or_else(|| self.terms.initial(&self.liveness.written[slot as usize]))
+    fn or_initial(&mut self, value: Option<TermId>, slot: Slot) -> TermId {
+        value.unwrap_or_else(|| self.terms.initial(&self.liveness.written[slot as usize]))
     }
 
     /// Fails if this many more steps, or states of this size, would pass the limit.
@@ -297,29 +302,52 @@ impl<'a> Run<'a> {
         reached: TermId,
         path: &mut Path,
     ) -> Result<bool, Stopped> {
-        let side = |run: &mut Self, branch, holds, path: &mut Path| {
-            path.state.forget(&run.facts(branch).dead_on_entry);
-            let reached = run.terms.and(reached, holds);
-            deep(|| run.straight(branch, reached, path))
-        };
         if condition == TermId::TRUE || condition == TermId::FALSE {
-            return side(self, if condition == TermId::TRUE { a } else { b }, TermId::TRUE, path);
+            return self.side(if condition == TermId::TRUE { a } else { b }, reached, path);
         }
-        let before = path.state.clone();
-        let then_goes_on = side(self, a, condition, path)?;
-        let then = std::mem::replace(&mut path.state, before);
+        let then = self.aside(a, reached, condition, path)?;
         let fails = self.terms.not(condition);
-        if !side(self, b, fails, path)? {
-            path.state = then;
-            return Ok(then_goes_on);
-        }
-        if then_goes_on {
-            for slot in then.differences(&path.state) {
-                let (x, y) = (self.read(&then, slot), self.read(&path.state, slot));
-                path.state.set(slot, self.terms.ite(condition, x, y));
+        let otherwise = self.aside(b, reached, fails, path)?;
+        let joined = match (then, otherwise) {
+            (None, None) => return Ok(false),
+            (Some(only), None) | (None, Some(only)) => only,
+            (Some(then), Some(otherwise)) => {
+                let slots: BTreeSet<_> = then.keys().chain(otherwise.keys()).copied().collect();
+                let join = |slot| {
+                    let values = [&then, &otherwise]
+                        .map(|changes| changes.get(&slot).copied().unwrap_or_else(|| path.state.get(slot)));
+                    if values[0] == values[1] {
+                        return (slot, values[0]);
+                    }
+                    let [x, y] = values.map(|value| self.or_initial(value, slot));
+                    (slot, Some(self.terms.ite(condition, x, y)))
+                };
+                slots.into_iter().map(join).collect()
             }
-        }
+        };
+        joined.into_iter().for_each(|(slot, value)| self.journal.put(&mut path.state, slot, value));
         Ok(true)
+    }
+
+    fn side(&mut self, branch: StmtId, reached: TermId, path: &mut Path) -> Result<bool, Stopped> {
+        self.journal.forget(&mut path.state, &self.facts(branch).dead_on_entry);
+        deep(|| self.straight(branch, reached, path))
+    }
+
+    /// Runs a branch where its condition `holds`, and leaves the state as it was. Returns what the
+    /// branch makes of it, unless what follows does not matter there.
+    fn aside(
+        &mut self,
+        branch: StmtId,
+        reached: TermId,
+        holds: TermId,
+        path: &mut Path,
+    ) -> Result<Option<Changes>, Stopped> {
+        let reached = self.terms.and(reached, holds);
+        self.journal.open();
+        let goes_on = self.side(branch, reached, path)?;
+        let changes = self.journal.undo(&mut path.state);
+        Ok(goes_on.then_some(changes))
     }
 
     /// Runs a statement that does not fork, where `reached` holds. Returns whether the value of
@@ -346,7 +374,7 @@ impl<'a> Run<'a> {
             Op::Assign(_, ref value) => {
                 let value = self.expr(value, &path.state)?;
                 self.write(path, facts.live_targets[0], on, value);
-                path.state.forget(&facts.dead);
+                self.journal.forget(&mut path.state, &facts.dead);
                 return Ok(true);
             }
             Op::Havoc(direction, _) => {
@@ -376,7 +404,7 @@ impl<'a> Run<'a> {
         }
         let executed = self.terms.and(reached, on);
         self.advance(path, |next| Step::Effect { stmt: id, effect, on: executed, argument, next });
-        path.state.forget(&facts.dead);
+        self.journal.forget(&mut path.state, &facts.dead);
         Ok(!(on == TermId::TRUE && effect.cuts(argument)))
     }
 
@@ -393,10 +421,10 @@ impl<'a> Run<'a> {
 
     fn write(&mut self, path: &mut Path, slot: Slot, on: TermId, mut value: TermId) {
         if on != TermId::TRUE {
-            let old = self.read(&path.state, slot);
+            let old = self.or_initial(path.state.get(slot), slot);
             value = self.terms.ite(on, value, old);
         }
-        path.state.set(slot, value);
+        self.journal.put(&mut path.state, slot, Some(value));
     }
 
     fn advance(&mut self, path: &mut Path, step: impl FnOnce(StepId) -> Step) {

@@ -1,10 +1,11 @@
 //! Which variables and statements can affect vp. States meet sooner without the others.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use heyvl_syntax::deep;
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Switches;
 use super::state::Slot;
@@ -46,13 +47,46 @@ impl Liveness {
         }
         let result = Liveness { written, facts: vec![Facts::default(); core.nodes().len()] };
         let mut analysis = Analysis { terms, core, switches, result, reads: FxHashMap::default() };
-        let mut live = analysis.reads(core.post()).iter().copied().collect();
+        let mut live = Live::default();
+        analysis.reads(core.post()).iter().for_each(|&slot| live.set(slot, true));
         analysis.stmt(core.root(), &mut live)?;
         Ok(analysis.result)
     }
 
     pub(super) fn slot(&self, var: &Var) -> Option<Slot> {
         self.written.get_index_of(var).map(|index| index as Slot)
+    }
+}
+
+/// A set of variables that remembers its changes, so that a branch needs no copy of it.
+#[derive(Default)]
+struct Live {
+    slots: BTreeSet<Slot>,
+    toggled: Vec<Slot>,
+}
+
+impl Live {
+    fn contains(&self, slot: &Slot) -> bool {
+        self.slots.contains(slot)
+    }
+
+    fn set(&mut self, slot: Slot, is_live: bool) {
+        let changed = if is_live { self.slots.insert(slot) } else { self.slots.remove(&slot) };
+        self.toggled.extend(changed.then_some(slot));
+    }
+
+    fn clear(&mut self) {
+        self.toggled.extend(std::mem::take(&mut self.slots));
+    }
+
+    /// Undoes all changes but the first `kept`, and returns which variables they had left live or dead.
+    fn undo(&mut self, kept: usize) -> FxHashMap<Slot, bool> {
+        let mut changes = FxHashMap::default();
+        for slot in self.toggled.drain(kept..).rev() {
+            let was_live = self.slots.remove(&slot) || !self.slots.insert(slot);
+            changes.entry(slot).or_insert(was_live);
+        }
+        changes
     }
 }
 
@@ -71,10 +105,8 @@ impl Analysis<'_> {
     }
 
     /// Turns the variables that are live after a statement into those that are live before it.
-    fn stmt(&mut self, id: StmtId, live: &mut FxHashSet<Slot>) -> Result<(bool, bool), Stopped> {
-        if id.index().is_multiple_of(64) {
-            self.terms.check()?;
-        }
+    fn stmt(&mut self, id: StmtId, live: &mut Live) -> Result<(bool, bool), Stopped> {
+        self.terms.check()?;
         let facts = match self.core[id].op {
             Op::Block(ref stmts) => {
                 let mut facts = Facts::default();
@@ -104,23 +136,29 @@ impl Analysis<'_> {
         guard: Option<&Expr>,
         always_matters: bool,
         [a, b]: [StmtId; 2],
-        live: &mut FxHashSet<Slot>,
+        live: &mut Live,
     ) -> Result<Facts, Stopped> {
-        let mut other = live.clone();
-        let (first, second) = deep(|| Ok((self.stmt(a, live)?, self.stmt(b, &mut other)?)))?;
+        let kept = live.toggled.len();
+        let mut branch = |id| Ok((deep(|| self.stmt(id, live))?, live.undo(kept)));
+        let ((first, in_first), (second, in_second)) = (branch(a)?, branch(b)?);
         if !(first.0 || second.0 || always_matters) {
             return Ok(Facts::default());
         }
-        let read = guard.map(|guard| self.reads(guard)).unwrap_or_default();
-        for (branch, own, others) in [(a, &*live, &other), (b, &other, &*live)] {
-            let dead = others.iter().chain(&*read).filter(|slot| !own.contains(slot)).copied().collect();
-            self.result.facts[branch.index()].dead_on_entry = dead;
+        let read: BTreeSet<_> = guard.iter().flat_map(|guard| self.reads(guard).to_vec()).collect();
+        let touched: BTreeSet<_> = in_first.keys().chain(in_second.keys()).chain(&read).copied().collect();
+        for slot in touched {
+            let needs = [&in_first, &in_second]
+                .map(|changes| changes.get(&slot).copied().unwrap_or_else(|| live.contains(&slot)));
+            let is_live = needs.contains(&true) || read.contains(&slot);
+            for (branch, needs) in [a, b].into_iter().zip(needs) {
+                self.result.facts[branch.index()].dead_on_entry.extend((is_live && !needs).then_some(slot));
+            }
+            live.set(slot, is_live);
         }
-        live.extend(other.into_iter().chain(read.iter().copied()));
         Ok(Facts { matters: true, forks: first.1 || second.1, ..Facts::default() })
     }
 
-    fn atomic(&mut self, op: &Op, switched: bool, live: &mut FxHashSet<Slot>) -> Facts {
+    fn atomic(&mut self, op: &Op, switched: bool, live: &mut Live) -> Facts {
         let (targets, read) = match op {
             Op::Assign(var, value) | Op::Sample(var, Distribution::Flip(value)) => {
                 (std::slice::from_ref(var), Some(value))
@@ -148,11 +186,9 @@ impl Analysis<'_> {
         let read = read.map(|expr| self.reads(expr)).unwrap_or_default();
         let dead = read.iter().filter(|slot| !live.contains(slot)).copied().collect();
         if !switched {
-            for slot in &live_targets {
-                live.remove(slot);
-            }
+            live_targets.iter().for_each(|&slot| live.set(slot, false));
         }
-        live.extend(read.iter());
+        read.iter().for_each(|&slot| live.set(slot, true));
         Facts { matters: true, forks: matches!(op, Op::Sample(..)), dead, live_targets, ..Facts::default() }
     }
 }
