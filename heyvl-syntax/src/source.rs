@@ -86,7 +86,12 @@ pub struct Source {
     name: Arc<str>,
     text: Arc<str>,
     line_starts: Arc<[usize]>,
+    /// The characters before each block, so that a column costs no more in a long line.
+    block_starts: Arc<[usize]>,
 }
+
+/// In bytes.
+const BLOCK: usize = 256;
 
 impl Source {
     /// The id that spans in this text carry.
@@ -108,7 +113,14 @@ impl Source {
     pub fn position(&self, offset: usize) -> Position {
         let offset = self.text.floor_char_boundary(offset).max(self.line_starts[0]);
         let line = self.line_starts.partition_point(|&start| start <= offset);
-        Position { line, column: self.text[self.line_starts[line - 1]..offset].chars().count() + 1 }
+        Position {
+            line,
+            column: self.characters_before(offset) - self.characters_before(self.line_starts[line - 1]) + 1,
+        }
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        self.block_starts[offset / BLOCK] + characters(&self.text.as_bytes()[offset - offset % BLOCK..offset])
     }
 
     /// The bytes of a line, counted from 1, without its line ending.
@@ -135,7 +147,8 @@ impl Sources {
     pub fn add(&mut self, name: impl Into<String>, text: impl Into<String>) -> SourceId {
         let id = SourceId(u32::try_from(self.all.len()).unwrap_or(u32::MAX));
         let text: Arc<str> = text.into().into();
-        self.all.push(Source { id, name: name.into().into(), line_starts: line_starts(&text), text });
+        let (line_starts, block_starts) = (line_starts(&text), block_starts(&text));
+        self.all.push(Source { id, name: name.into().into(), text, line_starts, block_starts });
         id
     }
 
@@ -162,6 +175,19 @@ fn line_starts(text: &str) -> Arc<[usize]> {
     std::iter::once(first).chain((0..bytes.len()).filter(ends_line).map(|i| i + 1)).collect()
 }
 
+fn block_starts(text: &str) -> Arc<[usize]> {
+    let ends = text.as_bytes().chunks(BLOCK).scan(0, |count, block| {
+        *count += characters(block);
+        Some(*count)
+    });
+    std::iter::once(0).chain(ends).collect()
+}
+
+/// How many characters start in a piece of UTF-8.
+fn characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -180,5 +206,18 @@ mod tests {
         assert_eq!(&text[source.line_range(1).unwrap()], "a⊓b");
         assert_eq!(source.line_range(5), None);
         assert_eq!(source.position(999).column(), 2);
+    }
+
+    #[test]
+    fn columns_are_right_across_blocks() {
+        let (mut sources, line) = (Sources::new(), "a⊓é".repeat(2 * BLOCK));
+        let id = sources.add("t", format!("\n{line}"));
+        let offsets = line.char_indices().map(|(at, _)| at).chain([line.len()]);
+        for (before, offset) in offsets.enumerate() {
+            assert_eq!(
+                sources.get(id).unwrap().position(1 + offset),
+                Position { line: 2, column: before + 1 }
+            );
+        }
     }
 }
