@@ -134,6 +134,19 @@ impl Scopes<'_> {
     }
 }
 
+/// What to write for a function that other languages have.
+fn habit(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "min" => "the minimum is `a ⊓ b`, or `a \\cap b`",
+        "max" => "the maximum is `a ⊔ b`, or `a \\cup b`",
+        "pow" | "exp" | "log" | "sqrt" | "abs" | "floor" | "ceil" => {
+            "it is not built in; declare it as a `func` in a `domain`, with a body or axioms"
+        }
+        "return" => "there is no `return`; assign the value to an output",
+        _ => return None,
+    })
+}
+
 impl<'a> Checker<'a> {
     pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.scopes.declared.len();
@@ -198,7 +211,9 @@ impl<'a> Checker<'a> {
                     .maybe_help(help);
             }
             None => {
-                let help = self.suggest(name, |this| this.scopes.names(wanted));
+                let habit = habit(name).filter(|_| wanted(&Entity::List(ListFunction::Len)));
+                let help =
+                    habit.map(String::from).or_else(|| self.suggest(name, |this| this.scopes.names(wanted)));
                 self.error(codes::UNKNOWN_NAME, span, format!("`{name}` is not declared here"))
                     .maybe_help(help);
             }

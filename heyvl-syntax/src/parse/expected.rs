@@ -11,6 +11,7 @@ const STATEMENT: &str = "a statement";
 const DECLARATION: &str = "a declaration (`proc`, `coproc` or `domain`)";
 const NAME: &str = "a name";
 const OPERATOR: &str = "an operator";
+const POWER: &str = "there is no power operator; multiply, as in `x * x`, or define a recursive func";
 
 pub(super) fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
     let (InputLocation::Pos(at) | InputLocation::Span((at, _))) = error.location;
@@ -159,7 +160,26 @@ fn look_alike(token: &str) -> Option<&'static str> {
 /// What to write instead, for habits from other languages.
 fn advice(expected: &[&str], before: &str, found: &str, rest: &str) -> Option<&'static str> {
     let wants = |word| expected.contains(&word);
+    let last_word = before.rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().unwrap_or("");
+    let begins_statement = wants("`=`") && wants("`,`");
     Some(match found {
+        _ if begins_statement && last_word == "return" => {
+            "there is no `return`; assign the value to an output"
+        }
+        _ if begins_statement && matches!(last_word, "for" | "do" | "repeat") => {
+            "the only loop is `while`, with a proof rule before it"
+        }
+        _ if begins_statement && matches!(last_word, "elif" | "elsif") => "write `else if`",
+        "+" | "-" | "*" | "/" if begins_statement && rest[1..].starts_with(['=', '+', '-']) => {
+            "write the assignment out, as in `x = x + 1`"
+        }
+        "^" => POWER,
+        "*" if before.ends_with('*') => POWER,
+        "?" if wants(OPERATOR) => "choose between two values with `ite(condition, a, b)`",
+        "invariant" if wants("`{`") => "the rule stands before the loop, as in `@invariant(I) while b { … }`",
+        "requires" | "ensures" if wants("a `pre` or `post` clause") => "the clauses are `pre` and `post`",
+        "then" if wants("`{`") => "there is no `then`; write `if b { … } else { … }`",
+        "and" | "or" if wants(OPERATOR) => "write `&&` and `||`",
         "-" if wants(EXPRESSION) => {
             "there is no unary minus; subtract from 0, as in `0 - x` with a signed `x`"
         }
