@@ -24,18 +24,18 @@ pub(crate) enum Guesses {
     Further,
 }
 
-/// A state in which `formula` is true whatever the uninterpreted functions are. The symbols in
-/// `fixed` have the given values.
+/// A state in which `formula`, which is made of `parts`, is true whatever the uninterpreted functions
+/// are. The symbols in `fixed` have the given values.
 pub(crate) fn guess(
     terms: &Terms,
     theory: &Arc<Theory>,
     formula: TermId,
+    parts: &[TermId],
     fixed: &[(TermId, bool)],
     which: Guesses,
 ) -> Option<Model> {
-    let nodes = terms.reachable([formula], |_| true);
-    let symbols: Vec<_> = nodes.iter().filter_map(|&node| Some((node, symbol_type(terms, node)?))).collect();
-    let states = if symbols.is_empty() { 1 } else { (WORK / nodes.len()).clamp(FEWEST_STATES, MOST_STATES) };
+    let symbols: Vec<_> = parts.iter().filter_map(|&part| Some((part, symbol_type(terms, part)?))).collect();
+    let states = if symbols.is_empty() { 1 } else { (WORK / parts.len()).clamp(FEWEST_STATES, MOST_STATES) };
     let mut model = Model::new(Choices::default(), theory);
     // The same states are tried every time, so that answers can be reproduced.
     let mut random = 0x9e37_79b9_7f4a_7c15_u64;

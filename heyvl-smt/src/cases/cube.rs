@@ -82,11 +82,13 @@ pub(super) struct Cube {
     values: FxHashMap<TermId, TermId>,
     ranges: FxHashMap<TermId, Range>,
     multiplied: Rc<FxHashSet<TermId>>,
+    /// Whether the formula is so long that a disjunction is cut down before it is rewritten.
+    is_long: bool,
 }
 
 impl Cube {
     /// The empty cube, for a search on `formula`.
-    pub(super) fn new(terms: &Terms, formula: TermId) -> Self {
+    pub(super) fn new(terms: &Terms, formula: TermId, is_long: bool) -> Self {
         let nonlinear = terms.reachable([formula], |term| terms.has(term, Features::NONLINEAR));
         let products =
             nonlinear.into_iter().filter(|&term| matches!(terms[term], Term::Mul(..) | Term::Div(..)));
@@ -97,6 +99,7 @@ impl Cube {
                     .into_iter()
                     .collect(),
             ),
+            is_long,
             ..Self::default()
         }
     }
@@ -120,13 +123,22 @@ impl Cube {
         let (mut last, mut derived) = (None, FxHashSet::default());
         for _ in 0..PASSES {
             let (mut pending, mut rest, mut assumed) = (vec![formula], Vec::new(), false);
-            let mut rewritten = FxHashSet::default();
+            let (mut rewritten, mut opened) = (FxHashSet::default(), FxHashSet::default());
             while let Some(conjunct) = pending.pop() {
                 terms.check()?;
                 let atom = if let Term::Not(atom) = terms[conjunct] { atom } else { conjunct };
                 let is_convex = as_bound(terms, atom).is_none() || limits(terms, conjunct).is_some();
                 match terms[conjunct].clone() {
+                    Term::And(_) if !opened.insert(conjunct) => {}
+                    // The oldest come first then, since they may settle the others.
+                    Term::And(all) if self.is_long => pending.extend(all.iter().rev()),
                     Term::And(all) => pending.extend_from_slice(&all),
+                    Term::Not(_)
+                        if self.is_long
+                            && let Some(only) = self.only_disjunct(terms, atom, spent) =>
+                    {
+                        pending.push(only)
+                    }
                     _ if !is_atom(terms, atom) || !is_convex || self.open_divisor(terms, atom).is_some() => {
                         rest.push(conjunct)
                     }
@@ -154,6 +166,16 @@ impl Cube {
             formula = terms.all(consequences.into_iter().chain([simpler]));
         }
         Ok(formula)
+    }
+
+    /// The one disjunct of the negation of `none` that is left, if single facts rule out all others.
+    /// This walks down assumptions and assertions that take turns, at a step for each.
+    fn only_disjunct(&self, terms: &mut Terms, none: TermId, spent: &mut usize) -> Option<TermId> {
+        let Term::And(denied) = &terms[none] else { return None };
+        *spent += 1;
+        let mut open = denied.iter().copied().filter(|&denied| self.decides(terms, denied) != Some(true));
+        let only = open.next().unwrap_or(TermId::TRUE);
+        open.next().is_none().then(|| terms.not(only))
     }
 
     /// Adds a literal that the cube does not decide. What must be added again goes to `pending`.

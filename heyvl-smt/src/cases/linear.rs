@@ -1,16 +1,23 @@
-//! Fourier–Motzkin elimination on the bounds of a case. Whatever is no sum counts as an unknown.
+//! Fourier–Motzkin elimination on the bounds of a case. Whatever is no sum counts as an unknown, and
+//! so does a sum within a sum.
 
-use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use std::cmp::{Ordering, Reverse};
+use std::collections::{BTreeMap, BinaryHeap};
+use std::rc::Rc;
 
 use heyvl_semantics::Rational;
 use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cube::{Point, limits};
 use super::polynomial::factors;
 
 /// Elimination is given up if it would add more inequalities than this at once.
 const GROWTH: usize = 120;
+/// It is given up too once it has written this many summands, and as many again as it began with
+/// times `FILL`.
+const SUMMANDS: usize = 100_000;
+const FILL: usize = 40;
 /// At most this many pairs of inequalities are multiplied.
 const PAIRS: usize = 2000;
 /// An inequality with longer numbers is left out, which only loses refutations.
@@ -18,12 +25,34 @@ const BITS: u64 = 2048;
 
 /// Weighted unknowns, in order.
 type Row = Vec<(TermId, Rational)>;
+type Inequalities = Vec<(Rc<Row>, Point)>;
 
 /// Each row is at most its point, which is a constant or just below one.
 #[derive(Clone, Default)]
 struct System {
-    rows: BTreeMap<Row, Point>,
+    rows: BTreeMap<Rc<Row>, Point>,
     contradictory: bool,
+    /// The summands of all rows that were ever added.
+    written: usize,
+    uses: FxHashMap<TermId, Uses>,
+    /// Holds each unknown with its present growth, besides outdated entries.
+    by_growth: BinaryHeap<(Reverse<usize>, TermId)>,
+}
+
+/// The rows that mention one unknown.
+#[derive(Clone, Default)]
+struct Uses {
+    /// Some of these may be gone.
+    rows: Vec<Rc<Row>>,
+    /// How many bound it from above, and from below.
+    counts: [usize; 2],
+}
+
+impl Uses {
+    /// How many inequalities its elimination makes, unless there is nothing to eliminate.
+    fn growth(&self) -> Option<usize> {
+        (self.counts != [0, 0]).then(|| self.counts[0] * self.counts[1])
+    }
 }
 
 /// `None` if the literals contradict each other. Otherwise values that may satisfy them.
@@ -33,24 +62,28 @@ pub(super) fn solve(
     spent: &mut usize,
 ) -> Option<Vec<(TermId, Rational)>> {
     let mut system = System::default();
+    let mut unknowns = Vec::new();
     for (quantity, low, high) in literals.iter().filter_map(|&literal| limits(terms, literal)) {
         let (offset, row) = match &terms[quantity] {
             Term::Sum(offset, parts) => (offset.clone(), parts.to_vec()),
             _ => (Rational::ZERO, vec![(quantity, Rational::ONE)]),
         };
-        for (unknown, _) in &row {
-            let (low, high) = terms.interval(*unknown).ends();
-            let at = |end: Option<&Rational>| end.map(|end| (end.clone(), Ordering::Equal));
-            system.between(terms, vec![(*unknown, Rational::ONE)], at(low), at(high));
-        }
+        unknowns.extend(row.iter().map(|(unknown, _)| *unknown));
         let moved = |point: Option<Point>| point.map(|(constant, side)| (&constant - &offset, side));
         system.between(terms, row, moved(low), moved(high));
     }
-    let products = system.products(terms, spent);
-    let values = system.clone().solve(terms, spent)?;
-    if products.is_empty() {
-        return Some(values);
+    let mut seen = FxHashSet::default();
+    while let Some(unknown) = unknowns.pop() {
+        if seen.insert(unknown) {
+            system.define(terms, unknown, &mut unknowns);
+        }
     }
+    *spent += seen.len() / 4;
+    let products = system.products(terms, spent);
+    if products.is_empty() {
+        return system.solve(terms, spent);
+    }
+    let values = system.clone().solve(terms, spent)?;
     products.into_iter().for_each(|(row, point)| system.add(terms, row, point));
     system.solve(terms, spent).map(|better| if better.is_empty() { values } else { better })
 }
@@ -70,11 +103,11 @@ fn weight(row: &Row, unknown: TermId) -> Option<&Rational> {
 
 impl System {
     fn solve(mut self, terms: &Terms, spent: &mut usize) -> Option<Vec<(TermId, Rational)>> {
-        let mut eliminated = Vec::new();
+        let (mut eliminated, most) = (Vec::new(), SUMMANDS + FILL * self.written);
         while !self.contradictory {
-            *spent += self.rows.len() / 4;
+            *spent += (self.rows.len() / 4).min(16);
             let Some((unknown, growth)) = self.cheapest() else { return Some(assign(terms, eliminated)) };
-            if growth > GROWTH {
+            if growth > GROWTH || self.written > most || terms.check().is_err() {
                 return Some(Vec::new());
             }
             *spent += 2 * growth;
@@ -83,11 +116,25 @@ impl System {
         None
     }
 
+    /// Adds what the form of an unknown says of it. The unknowns in that go to `further`.
+    fn define(&mut self, terms: &Terms, unknown: TermId, further: &mut Vec<TermId>) {
+        let at = |end: &Rational| (end.clone(), Ordering::Equal);
+        let (low, high) = terms.interval(unknown).ends();
+        self.between(terms, vec![(unknown, Rational::ONE)], low.map(at), high.map(at));
+        if let Term::Sum(offset, parts) = &terms[unknown]
+            && !terms.is_extended(unknown)
+        {
+            further.extend(parts.iter().map(|(part, _)| *part));
+            let row = parts.iter().cloned().chain([(unknown, (-1).into())]).collect();
+            self.between(terms, row, Some(at(&-offset)), Some(at(&-offset)));
+        }
+    }
+
     /// From `a ≤ p` and `b ≤ q` follows `(p − a)(q − b) ≥ 0`. These are all such inequalities that
     /// speak only of products which the system has already.
     fn products(&self, terms: &Terms, spent: &mut usize) -> Vec<(Row, Point)> {
         let mut known = BTreeMap::new();
-        for &(unknown, _) in self.rows.keys().flatten() {
+        for &(unknown, _) in self.rows.keys().flat_map(|row| row.iter()) {
             match terms[unknown] {
                 Term::Mul(..) => {
                     known.extend(factors(terms, [unknown, TermId::ONE]).map(|all| (all, unknown)))
@@ -98,6 +145,9 @@ impl System {
                 _ => {}
             }
         }
+        if known.is_empty() || known.len() > PAIRS {
+            return Vec::new();
+        }
         let is_factor = |unknown: TermId| {
             factors(terms, [unknown, TermId::ONE]).is_some_and(|own| {
                 known.keys().any(|all| all.len() > own.len() && own.iter().all(|factor| all.contains(factor)))
@@ -106,7 +156,9 @@ impl System {
         let rows: Vec<_> = self
             .rows
             .iter()
-            .filter(|(row, _)| !known.is_empty() && row.iter().all(|(unknown, _)| is_factor(*unknown)))
+            .map(|(row, point)| (&**row, point))
+            .filter(|(row, _)| row.iter().all(|(unknown, _)| is_factor(*unknown)))
+            .take(PAIRS)
             .collect();
         let product = |(a, (p, first)): (&Row, &Point), (b, (q, second)): (&Row, &Point)| {
             let mut sum: BTreeMap<TermId, Rational> = BTreeMap::new();
@@ -163,25 +215,39 @@ impl System {
             Ordering::Less if constant.is_integer() => (&constant - &Rational::ONE, Ordering::Equal),
             _ => (constant.floor(), Ordering::Equal),
         };
-        self.rows.entry(row).and_modify(|known| *known = point.clone().min(known.clone())).or_insert(point);
+        self.written += row.len();
+        if let Some(known) = self.rows.get_mut(&row) {
+            *known = point.min(known.clone());
+            return;
+        }
+        let row = Rc::new(row);
+        self.count(&row, true);
+        self.rows.insert(row, point);
+    }
+
+    /// Records that a row has come or gone.
+    fn count(&mut self, row: &Rc<Row>, has_come: bool) {
+        for (unknown, weight) in row.iter() {
+            let uses = self.uses.entry(*unknown).or_default();
+            let count = &mut uses.counts[usize::from(weight.is_negative())];
+            *count = if has_come { *count + 1 } else { *count - 1 };
+            uses.rows.extend(has_come.then(|| row.clone()));
+            self.by_growth.extend(uses.growth().map(|growth| (Reverse(growth), *unknown)));
+        }
     }
 
     /// The unknown whose elimination makes the fewest inequalities, and their number.
-    fn cheapest(&self) -> Option<(TermId, usize)> {
-        let mut counts: BTreeMap<TermId, [usize; 2]> = BTreeMap::new();
-        for (unknown, weight) in self.rows.keys().flatten() {
-            counts.entry(*unknown).or_default()[usize::from(weight.is_negative())] += 1;
-        }
-        counts
-            .into_iter()
-            .rev()
-            .map(|(unknown, [above, below])| (unknown, above * below))
-            .min_by_key(|(_, growth)| *growth)
+    fn cheapest(&mut self) -> Option<(TermId, usize)> {
+        let entries = std::iter::from_fn(|| self.by_growth.pop());
+        let mut entries = entries.map(|(Reverse(growth), unknown)| (unknown, growth));
+        entries.find(|(unknown, growth)| self.uses[unknown].growth() == Some(*growth))
     }
 
     /// Replaces the inequalities on an unknown by what follows from them without it.
-    fn eliminate(&mut self, terms: &Terms, unknown: TermId) -> Vec<(Row, Point)> {
-        let removed: Vec<_> = self.rows.extract_if(.., |row, _| weight(row, unknown).is_some()).collect();
+    fn eliminate(&mut self, terms: &Terms, unknown: TermId) -> Inequalities {
+        let rows = std::mem::take(&mut self.uses.entry(unknown).or_default().rows);
+        let removed: Vec<_> = rows.iter().filter_map(|row| self.rows.remove_entry(row)).collect();
+        removed.iter().for_each(|(row, _)| self.count(row, false));
         let side = |negative| {
             removed.iter().filter_map(move |(row, point)| {
                 Some((
@@ -204,7 +270,7 @@ impl System {
 }
 
 /// Gives each unknown, the last eliminated first, the simplest value that its inequalities leave.
-fn assign(terms: &Terms, eliminated: Vec<(TermId, Vec<(Row, Point)>)>) -> Vec<(TermId, Rational)> {
+fn assign(terms: &Terms, eliminated: Vec<(TermId, Inequalities)>) -> Vec<(TermId, Rational)> {
     let mut values: BTreeMap<TermId, Rational> = BTreeMap::new();
     for (unknown, rows) in eliminated.into_iter().rev() {
         let (mut low, mut high) = (None, Vec::new());

@@ -18,8 +18,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::model::Choices;
 use cube::{Cube, as_bound};
 
-/// Terms are never freed, so a search ends once there are this many.
+/// Terms are never freed, so a search ends once there are this many, and a few more for each that
+/// its formula has.
 const ROOM: usize = 1_000_000;
+
+/// A formula with more terms is too long to be rewritten for each literal.
+const LONG: usize = 2000;
 
 /// What is assumed, and what is still to be made true.
 #[derive(Clone)]
@@ -54,37 +58,50 @@ pub(crate) enum Next {
     Abandoned,
 }
 
+/// Cases that differ only in their rest. There is at least one, and the next is the last.
+struct Branches {
+    shared: Case,
+    rests: Vec<TermId>,
+}
+
 /// The cases that are still to be looked at, the next one last.
 pub(crate) struct Cases {
-    open: Vec<Case>,
+    open: Vec<Branches>,
+    room: usize,
     /// The nodes that may still be visited.
     pub(crate) work: usize,
 }
 
 impl Cases {
-    pub(crate) fn new(terms: &Terms, formula: TermId) -> Self {
-        Self {
-            open: vec![Case {
-                cube: Cube::new(terms, formula),
-                rest: formula,
-                unfolded: FxHashSet::default(),
-                depth: 0,
-            }],
-            work: 0,
-        }
+    /// A search on a formula of about `size` terms.
+    pub(crate) fn new(terms: &Terms, formula: TermId, size: usize) -> Self {
+        let room = (ROOM + 6 * size).min(terms.budget().nodes() / 2);
+        let (mut cases, cube) =
+            (Self { open: Vec::new(), room, work: 0 }, Cube::new(terms, formula, size > LONG));
+        cases.push(Case { cube, rest: formula, unfolded: FxHashSet::default(), depth: 0 });
+        cases
     }
 
     pub(crate) fn push(&mut self, case: Case) {
-        self.open.push(case);
+        self.open.push(Branches { rests: vec![case.rest], shared: case });
+    }
+
+    fn pop(&mut self) -> Option<Case> {
+        let rest = self.open.last_mut()?.rests.pop()?;
+        let shared = match self.open.pop_if(|last| last.rests.is_empty()) {
+            Some(last) => last.shared,
+            None => self.open.last()?.shared.clone(),
+        };
+        Some(Case { rest, ..shared })
     }
 
     pub(crate) fn next(&mut self, terms: &mut Terms) -> Result<Next, Stopped> {
-        while let Some(mut case) = self.open.pop() {
+        while let Some(mut case) = self.pop() {
             terms.check()?;
-            if terms.count() > ROOM.min(terms.budget().nodes() / 2) {
+            if terms.count() > self.room {
                 return Ok(Next::Abandoned);
             } else if self.work == 0 {
-                self.open.push(case);
+                self.push(case);
                 return Ok(Next::Paused);
             }
             let mut spent = 8 + case.cube.facts().count();
@@ -92,27 +109,43 @@ impl Cases {
             let solution = (rest != TermId::FALSE)
                 .then(|| linear::solve(terms, case.cube.literals(), &mut spent))
                 .flatten();
-            let branches =
+            let mut rests =
                 if solution.is_some() { branches(terms, &case.cube, rest, &mut spent) } else { Vec::new() };
             self.work = self.work.saturating_sub(spent);
             match solution {
-                Some(solution) if branches.is_empty() => {
+                None => {}
+                Some(solution) if rests.is_empty() => {
                     let choices = case.cube.choices(terms, solution);
                     return Ok(Next::Leaf(Box::new(Case { rest, ..case }), choices));
                 }
-                _ => self.open.extend(branches.into_iter().rev().map(|rest| Case { rest, ..case.clone() })),
+                Some(_) => {
+                    rests.reverse();
+                    self.open.push(Branches { shared: case, rests });
+                }
             }
         }
         Ok(Next::Done)
     }
 }
 
+/// The disjuncts of a disjunction, each negated. A long one is a chain of shorter ones.
+fn denied(terms: &Terms, term: TermId) -> Option<Vec<TermId>> {
+    let Term::Not(none) = terms[term] else { return None };
+    let Term::And(_) = terms[none] else { return None };
+    let mut found = Vec::new();
+    terms.reachable([none], |part| {
+        let is_link = matches!(terms[part], Term::And(_));
+        found.extend((!is_link).then_some(part));
+        is_link
+    });
+    found.sort_unstable();
+    Some(found)
+}
+
 /// Formulas whose disjunction is `rest`, each nearer to a conjunction of literals.
 fn branches(terms: &mut Terms, cube: &Cube, rest: TermId, spent: &mut usize) -> Vec<TermId> {
-    if let Term::Not(none) = terms[rest]
-        && let Term::And(denied) = terms[none].clone()
-    {
-        return denied.iter().map(|&denied| terms.not(denied)).collect();
+    if let Some(denied) = denied(terms, rest) {
+        return denied.into_iter().map(|denied| terms.not(denied)).collect();
     }
     let Some(condition) = best_condition(terms, cube, rest, spent) else { return Vec::new() };
     vec![terms.and(rest, condition), terms.and_not(rest, condition)]

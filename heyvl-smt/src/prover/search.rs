@@ -38,6 +38,8 @@ pub(super) struct Search<'s, 'a> {
     assumptions: &'s [(TermId, bool)],
     effort: Effort,
     formula: TermId,
+    /// The terms in the formula.
+    parts: Vec<TermId>,
     theory: Arc<Theory>,
     shape: Shape,
     /// A model of the formula, while it is open whether the axioms have one.
@@ -70,11 +72,12 @@ impl<'s, 'a> Search<'s, 'a> {
             nonlinear: has(Features::NONLINEAR),
             definitions: !theory.definitions.is_empty(),
         };
+        let parts = terms.reachable([formula], |_| true);
         // Cases give no core, and cannot count.
         let cases = (prover.shortcuts && assumptions.is_empty() && !query.counts).then(|| {
             let ground: Vec<_> = axioms().filter(|&axiom| !terms.has(axiom, Features::FORALL)).collect();
             let known = terms.all(ground.into_iter().chain([formula]));
-            Cases::new(terms, known)
+            Cases::new(terms, known, parts.len())
         });
         let reason = "the query is too hard for the effort spent on it".into();
         Search {
@@ -83,6 +86,7 @@ impl<'s, 'a> Search<'s, 'a> {
             assumptions,
             effort,
             formula,
+            parts,
             theory,
             shape,
             pending: None,
@@ -151,7 +155,8 @@ impl<'s, 'a> Search<'s, 'a> {
 
     fn guess(&mut self, wanted: bool, which: Guesses) -> Step {
         let (terms, wanted) = (&self.prover.terms, wanted && self.pending.is_none());
-        let model = wanted.then(|| guess(terms, &self.theory, self.formula, self.assumptions, which));
+        let model =
+            wanted.then(|| guess(terms, &self.theory, self.formula, &self.parts, self.assumptions, which));
         self.evaluated(model.flatten())
     }
 
@@ -291,8 +296,7 @@ impl<'s, 'a> Search<'s, 'a> {
     /// Goes on with the search by cases: before any round without Z3, and then with it.
     fn by_cases(&mut self, round: Option<u32>) -> Step {
         let Some(mut cases) = self.cases.take() else { return Ok(Continue(())) };
-        let size = self.prover.terms.reachable([self.formula], |_| true).len();
-        cases.work = schedule::case_work(size, round);
+        cases.work = schedule::case_work(self.parts.len(), round);
         self.deferred.drain(..).rev().for_each(|case| cases.push(case));
         loop {
             let (mut case, choices) = match cases.next(&mut self.prover.terms)? {
