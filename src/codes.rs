@@ -3,6 +3,8 @@
 use heyvl_syntax::Code;
 
 pub(crate) const NOTHING_TO_CHECK: Code = Code::new("nothing-to-check");
+pub(crate) const READING_STOPPED: Code = Code::new("reading-stopped");
+pub(crate) const UNEXPLAINED: Code = Code::new("unexplained");
 pub(crate) const STUCK: Code = Code::new("stuck");
 pub(crate) const SIDE_CONDITION_STATE: Code = Code::new("side-condition-state");
 pub(crate) const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");

@@ -147,7 +147,7 @@ impl Verifier {
                 callers.entry(callee).or_default().push(caller);
             }
         }
-        let slicing = self.slicing.clone().or_verify_slicer(Sus).with_max_errors(1);
+        let slicing = self.settings.slicing.clone().or_verify_slicer(Sus).with_max_errors(1);
         let granularity = |id| Granularity::Text { clauses: !callers.contains_key(&id) };
         let report = self.clone().with_slicing(slicing).run(program, granularity, |_| {});
         let ids: HashMap<_, _> = program.checked_procs().map(|(id, proc)| (proc.name_span, id)).collect();
@@ -157,7 +157,7 @@ impl Verifier {
             .collect();
         let mut editor = Editor {
             verifier: self.clone().with_slicing(SliceOptions::default().without_error_slices()),
-            loader,
+            loader: loader.clone().with_cancel(self.settings.cancel.clone()),
             original: program,
             callers,
             verdicts: report.procs().iter().map(|proc| (proc.name().into(), proc.verdict())).collect(),
@@ -189,7 +189,7 @@ fn outermost_removed(proc: &ProcReport) -> Vec<Candidate> {
 
 struct Editor<'a> {
     verifier: Verifier,
-    loader: &'a Loader,
+    loader: Loader,
     original: &'a Program,
     callers: HashMap<ProcId, Vec<ProcId>>,
     /// Those of the original, as far as they were needed.
@@ -204,7 +204,8 @@ impl Editor<'_> {
         let all: Vec<_> = wishes.iter().flat_map(|wish| wish.candidates.iter().cloned()).collect();
         match wishes {
             [] => {}
-            [wish] => self.grant_in(wish.proc, &all, &self.verifier.budget()),
+            _ if self.verifier.settings.cancel.is_cancelled() => self.sliced.put_back.extend(all),
+            [wish] => self.grant_in(wish.proc, &all, &self.verifier.settings.budget()),
             _ if self.attempt(wishes.iter().map(|wish| wish.proc), &all) => {}
             _ => wishes.chunks(wishes.len().div_ceil(2)).for_each(|half| self.grant(half)),
         }

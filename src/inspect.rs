@@ -1,6 +1,6 @@
 //! What the verifier works on: rewritten procs as text, and their vp.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
 
 use heyvl_semantics::core::{Core, Op, Role};
@@ -124,11 +124,11 @@ impl Verifier {
     }
 
     fn rewrite(&self, program: &Program, id: ProcId) -> Result<Obligations, Stopped> {
-        Obligations::new(&program.0.typed, id, &self.budget())
+        Obligations::new(&program.0.typed, id, &self.settings.budget())
     }
 
     fn vp_of(&self, program: &Program, core: Core, span: Span) -> Result<Vp, InspectError> {
-        let mut terms = Terms::new(program.0.typed.clone(), self.budget());
+        let mut terms = Terms::new(program.0.typed.clone(), self.settings.budget());
         let root = vp(&mut terms, &core, &Switches::default())?.vp();
         let reached = terms.reachable([root], |_| true);
         let read = terms.initials().filter(|(_, symbol)| reached.binary_search(symbol).is_ok());
@@ -139,8 +139,8 @@ impl Verifier {
             variables,
             core,
             span,
-            limits: self.limits.clone(),
-            cancel: self.cancel.clone(),
+            limits: self.settings.limits.clone(),
+            cancel: self.settings.cancel.clone(),
         })
     }
 }
@@ -193,10 +193,11 @@ impl Vp {
         let budget = Budget::start(&self.limits, &self.cancel);
         let evaluator = Evaluator::new(self.terms.program(), &budget);
         let (given, mut symbols): (HashMap<_, _>, _) = (state.into_iter().collect(), Symbols::default());
+        let mut seen = HashSet::new();
         for (var, symbol) in &self.variables {
             let name = var.name();
             let Some(value) = given.get(name) else { continue };
-            if self.variables().filter(|&other| other == name).count() > 1 {
+            if !seen.insert(name) {
                 return Err(InspectError::NoValue(format!("`{name}` names several variables: rename one")));
             }
             let checked = evaluator.value(&Expr::var(var), [(var.clone(), value.clone())]);

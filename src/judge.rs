@@ -8,14 +8,13 @@ use heyvl_semantics::ir::{Proc, ProcId};
 use heyvl_semantics::rules::Approximation;
 use heyvl_semantics::vp::{Switches, vp};
 use heyvl_semantics::{Budget, Condition, Obligations, Stopped};
-use heyvl_slice::{Failure, Granularity, Slice, error_slices, verifying_slice};
-use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver, Undecided};
+use heyvl_slice::{Failure, Granularity, Slice, SliceOptions, error_slices, verifying_slice};
+use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver, Statistics, Undecided};
 use heyvl_syntax::Diagnostic;
 
 use crate::program::Checked;
-use crate::{
-    Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, Verifier, codes, warnings,
-};
+use crate::verifier::Settings;
+use crate::{Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, codes, warnings};
 
 /// The answer about one core program.
 enum Check {
@@ -24,61 +23,52 @@ enum Check {
     Undecided(Undecided),
 }
 
+/// Hears of a proc's report as it takes shape.
+pub(crate) trait Observer {
+    /// The verdict is final, and only its explanation is missing.
+    fn decided(&self, report: &ProcReport);
+
+    /// Comes before the proc's memory is freed, which can take long.
+    fn finished(&self, report: ProcReport);
+}
+
+/// One proc to verify.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub(crate) settings: &'a Settings,
+    pub(crate) program: &'a Checked,
+    pub(crate) id: ProcId,
+    pub(crate) granularity: Granularity,
+    pub(crate) observer: &'a dyn Observer,
+}
+
 /// Verifies one proc and explains the verdict.
-pub(crate) fn proc(
-    verifier: &Verifier,
-    program: &Program,
-    id: ProcId,
-    granularity: Granularity,
-    solver: &mut Solver,
-) -> ProcReport {
-    let (start, budget, program) = (Instant::now(), verifier.budget(), &*program.0);
-    let proc = &program.typed[id];
-    let mut report = ProcReport {
-        name: proc.name.to_string(),
-        span: proc.name_span,
-        verdict: Verdict::Unknown,
-        counterexample: None,
-        reason: None,
-        slices: Vec::new(),
-        warnings: Vec::new(),
-        notes: Vec::new(),
-        timings: Timings::default(),
-        smt_scripts: Vec::new(),
-    };
-    let prepared = Obligations::new(&program.typed, id, &budget)
-        .and_then(|obligations| Ok((obligations, prover(program, id, &budget, solver)?)));
-    match prepared {
-        Ok((obligations, mut prover)) => {
-            report.timings.vp = start.elapsed();
-            if verifier.keeps_smt_scripts {
-                prover.keep_dumps();
-            }
-            let mut judge = Judge {
-                verifier,
-                program,
-                id,
-                proc,
-                obligations: &obligations,
-                granularity,
-                prover,
-                report: &mut report,
-                start,
-            };
-            judge.decide();
-            let statistics = judge.prover.statistics().clone();
-            report.smt_scripts = statistics.dumps;
-            let (lowering, solving, queries, solver_checks) =
-                (statistics.lowering, statistics.solving, statistics.queries, statistics.solver_checks);
-            report.timings = Timings { lowering, solving, queries, solver_checks, ..report.timings };
-        }
+pub(crate) fn proc(task: Task<'_>, budget: &Budget, solver: &mut Solver) {
+    let Task { settings, program, id, granularity, observer } = task;
+    let (start, proc) = (Instant::now(), &program.typed[id]);
+    let prepared = Obligations::new(&program.typed, id, budget)
+        .and_then(|obligations| Ok((obligations, prover(program, id, budget, solver)?)));
+    let (obligations, mut prover) = match prepared {
+        Ok(prepared) => prepared,
         Err(stopped) => {
-            report.reason = Some(UnknownReason::Stopped(stopped));
-            report.timings.verdict = start.elapsed();
+            let timings = Timings { total: start.elapsed(), verdict: start.elapsed(), ..Timings::default() };
+            return observer.finished(ProcReport { timings, ..ProcReport::stopped(proc, stopped) });
         }
+    };
+    let mut report = ProcReport::new(proc);
+    report.timings.vp = start.elapsed();
+    if settings.keeps_smt_scripts {
+        prover.keep_dumps();
     }
-    report.timings.total = start.elapsed();
-    report
+    let (slicing, obligations) = (&settings.slicing, &obligations);
+    let mut judge =
+        Judge { slicing, program, id, proc, obligations, granularity, observer, prover, report, start };
+    judge.decide();
+    let Statistics { lowering, solving, queries, solver_checks, dumps, .. } =
+        judge.prover.statistics().clone();
+    let timings =
+        Timings { total: start.elapsed(), lowering, solving, queries, solver_checks, ..judge.report.timings };
+    observer.finished(ProcReport { timings, smt_scripts: dumps, ..judge.report });
 }
 
 /// Whether the goal of a core program holds, under the axioms of a proc.
@@ -122,14 +112,15 @@ fn check(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Dur
 }
 
 struct Judge<'a> {
-    verifier: &'a Verifier,
+    slicing: &'a SliceOptions,
     program: &'a Checked,
     id: ProcId,
     proc: &'a Proc,
     obligations: &'a Obligations,
     granularity: Granularity,
+    observer: &'a dyn Observer,
     prover: Prover<'a>,
-    report: &'a mut ProcReport,
+    report: ProcReport,
     start: Instant,
 }
 
@@ -142,6 +133,7 @@ impl Judge<'_> {
     fn pronounce(&mut self, verdict: Verdict) {
         self.report.verdict = verdict;
         self.report.timings.verdict = self.start.elapsed();
+        self.observer.decided(&self.report);
         let holds = verdict == Verdict::Verified;
         self.report.warnings =
             warnings::of_proc(&mut self.prover, self.program, self.id, self.obligations, holds);
@@ -211,26 +203,22 @@ impl Judge<'_> {
     fn holds(&mut self) {
         match self.approximates(Approximation::proving(self.proc.direction), Effort::Full) {
             Ok(Ok(())) => {
-                self.pronounce(Verdict::Verified);
                 self.report.notes = self.obligations.trusted(&self.program.typed, &self.program.dependencies);
-                let slice = verifying_slice(
-                    &mut self.prover,
-                    &self.obligations.goal,
-                    &self.verifier.slicing,
-                    self.granularity,
-                );
+                self.pronounce(Verdict::Verified);
+                let slice =
+                    verifying_slice(&mut self.prover, &self.obligations.goal, self.slicing, self.granularity);
                 self.report.slices.extend(slice);
             }
             Ok(Err(blame)) => {
-                self.pronounce(Verdict::Inconclusive);
                 self.report.notes.push(blame);
+                self.pronounce(Verdict::Inconclusive);
             }
             Err(stopped) => {
-                self.pronounce(Verdict::Unknown);
                 self.report.reason = Some(UnknownReason::Stopped(stopped));
                 let message =
                     "the goal holds, but it is undecided whether the values stay up to 1, as `@wlp` needs";
                 self.report.notes.push(Diagnostic::note(codes::STUCK, self.proc.name_span, message));
+                self.pronounce(Verdict::Unknown);
             }
         }
     }
@@ -265,14 +253,8 @@ impl Judge<'_> {
         };
         self.pronounce(Verdict::Refuted);
         if let Some(failure) = goal {
-            self.report.slices = error_slices(
-                &mut self.prover,
-                core,
-                inputs,
-                failure,
-                &self.verifier.slicing,
-                self.granularity,
-            );
+            self.report.slices =
+                error_slices(&mut self.prover, core, inputs, failure, self.slicing, self.granularity);
         }
         let errors: Vec<_> = failed.iter().map(|(condition, _)| condition.failure.clone()).collect();
         let notes =
@@ -288,7 +270,6 @@ impl Judge<'_> {
     }
 
     fn unknown(&mut self, goal: Check, conditions: Vec<(&Condition, Check)>) {
-        self.pronounce(Verdict::Unknown);
         let is_stuck = matches!(goal, Check::Undecided(_));
         let goal = (self.proc.name_span, format!("the claim of `{}`", self.proc.name), goal);
         let conditions = conditions.into_iter().map(|(Condition { failure, .. }, check)| {
@@ -304,6 +285,7 @@ impl Judge<'_> {
                 self.report.reason.get_or_insert(UnknownReason::of(undecided));
             }
         }
+        self.pronounce(Verdict::Unknown);
         if is_stuck {
             self.report.notes.extend(heyvl_slice::obligations(&mut self.prover, &self.obligations.goal));
         }

@@ -139,7 +139,8 @@
 //! # Invariants
 //!
 //! - Nothing here prints, exits, handles signals, keeps global state or panics on bad input.
-//! - Z3 runs on threads of its own, so a Z3 context of yours is never touched.
+//! - The work and Z3 run on threads of their own, so a Z3 context of yours is never touched, and a
+//!   call returns on time whatever they are doing.
 //! - Programs, verifiers and reports are `Send` and `Sync`.
 //! - A check that was cut short is never a proof, and slicing never changes a verdict.
 //! - What these pages show keeps working in every later release. Hidden items may change.
@@ -147,11 +148,13 @@
 mod codes;
 #[cfg(feature = "decode")]
 mod decode;
+mod dispatch;
 mod edit;
 mod inspect;
 #[cfg(feature = "json")]
 pub mod json;
 mod judge;
+mod loader;
 mod outline;
 mod program;
 #[cfg(feature = "render")]
@@ -160,6 +163,7 @@ mod report;
 mod silence;
 mod verifier;
 mod warnings;
+mod worker;
 
 #[cfg(feature = "decode")]
 pub use decode::{DecodeError, decode};
@@ -171,8 +175,9 @@ pub use heyvl_syntax::{
     ast, parse,
 };
 pub use inspect::{InspectError, Vp};
+pub use loader::Loader;
 pub use outline::{Outline, Symbol, SymbolKind};
-pub use program::{Loader, Program, Rejected};
+pub use program::{Program, Rejected};
 pub use report::{Counterexample, ProcReport, Report, Timings, UnknownReason, Verdict};
 pub use verifier::{Event, Verifier};
 

@@ -1,15 +1,14 @@
-//! From texts or syntax trees to a program that can be verified.
+//! A program that can be verified, or why some input is none.
 
 use std::fmt;
 use std::sync::Arc;
 
-use heyvl_semantics::lints::{Hazards, hazardous_declarations, traps};
-use heyvl_semantics::rules::{LoopRule, Rules};
-use heyvl_semantics::{Dependencies, check_rules, check_types, ir};
-use heyvl_syntax::{Diagnostic, ParseOptions, Severity, Sources, Span, ast, parse};
+use heyvl_semantics::lints::HazardsByProc;
+use heyvl_semantics::{Dependencies, Stopped, ir};
+use heyvl_syntax::{Diagnostic, Sources, Span};
 
-use crate::codes;
-use crate::silence::is_silenced;
+use crate::silence::Silence;
+use crate::{Loader, codes};
 
 /// A program that is free of errors. Clones share it.
 #[derive(Clone)]
@@ -20,16 +19,10 @@ pub(crate) struct Checked {
     pub(crate) typed: Arc<ir::Program>,
     pub(crate) dependencies: Dependencies,
     pub(crate) warnings: Vec<Diagnostic>,
-    pub(crate) hazards: Vec<(ir::ProcId, Hazards)>,
-    allowed: Vec<String>,
+    pub(crate) hazards: HazardsByProc,
+    pub(crate) silence: Silence,
     /// What read the sources, if they are HeyVL.
     pub(crate) loader: Option<Loader>,
-}
-
-impl Checked {
-    pub(crate) fn is_silenced(&self, warning: &Diagnostic) -> bool {
-        is_silenced(warning, &self.allowed, &self.sources)
-    }
 }
 
 impl Program {
@@ -70,117 +63,12 @@ impl fmt::Debug for Program {
     }
 }
 
-/// Makes [`Program`]s: parses, resolves names, and checks types and proof rules.
-#[derive(Clone, Debug, Default)]
-pub struct Loader {
-    parsing: ParseOptions,
-    rules: Rules,
-    warnings_are_errors: bool,
-    allowed: Vec<String>,
-}
-
-impl Loader {
-    /// How texts are parsed.
-    #[must_use]
-    pub fn with_parsing(self, parsing: ParseOptions) -> Self {
-        Self { parsing, ..self }
-    }
-
-    /// Adds a proof rule for loops, in place of any with the same name.
-    #[must_use]
-    pub fn with_rule(self, rule: impl LoopRule + 'static) -> Self {
-        Self { rules: self.rules.with(rule), ..self }
-    }
-
-    /// Whether a warning that needs no solver rejects the program.
-    #[must_use]
-    pub fn with_warnings_as_errors(self, warnings_are_errors: bool) -> Self {
-        Self { warnings_are_errors, ..self }
-    }
-
-    /// Silences the warnings with this code, both here and when the program is verified. A comment
-    /// `heyvl: allow(code)` does so for its own line, or for the next if it stands alone.
-    #[must_use]
-    pub fn allowing(mut self, code: impl Into<String>) -> Self {
-        self.allowed.push(code.into());
-        self
-    }
-
-    /// Reads HeyVL texts as one scope.
-    ///
-    /// # Errors
-    /// If there is a syntax, name or type error, or a proof rule is misused.
-    pub fn load(&self, sources: Sources) -> Result<Program, Rejected> {
-        let (mut files, mut diagnostics) = (Vec::new(), Vec::new());
-        for source in sources.iter() {
-            match parse(source, &self.parsing) {
-                Ok(file) => files.push(file),
-                Err(errors) => diagnostics.extend(errors),
-            }
-        }
-        if diagnostics.is_empty() {
-            self.check(sources, &files, true)
-        } else {
-            Err(Rejected::new(sources, diagnostics))
-        }
-    }
-
-    /// Checks syntax trees as one scope. Their spans point into `sources`, which are not parsed and
-    /// may be in any language.
-    ///
-    /// # Errors
-    /// If a tree is ill-formed or ill-typed, or a proof rule is misused.
-    pub fn build(&self, sources: Sources, files: &[ast::File]) -> Result<Program, Rejected> {
-        self.check(sources, files, false)
-    }
-
-    pub(crate) fn parsing(&self) -> &ParseOptions {
-        &self.parsing
-    }
-
-    pub(crate) fn rules(&self) -> &Rules {
-        &self.rules
-    }
-
-    fn check(&self, sources: Sources, files: &[ast::File], is_parsed: bool) -> Result<Program, Rejected> {
-        let (typed, mut diagnostics) = check_types(files, &self.rules);
-        let dependencies = Dependencies::new(&typed);
-        diagnostics.extend(check_rules(&typed, &dependencies));
-        if diagnostics.is_empty() && typed.procs().all(|(_, proc)| proc.body.is_none()) {
-            let start = sources.iter().next().map(|source| Span::new(source.id(), 0..0)).unwrap_or_default();
-            diagnostics.push(Diagnostic::warning(
-                codes::NOTHING_TO_CHECK,
-                start,
-                "nothing to check: no proc has a body",
-            ));
-        }
-        diagnostics.extend(traps(&typed));
-        diagnostics.retain(|warning| !is_silenced(warning, &self.allowed, &sources));
-        if self.warnings_are_errors {
-            diagnostics =
-                diagnostics.into_iter().map(|warning| warning.with_severity(Severity::Error)).collect();
-        }
-        let found = Rejected::new(sources, diagnostics);
-        if found.diagnostics.iter().any(Diagnostic::is_error) {
-            return Err(found);
-        }
-        Ok(Program(Arc::new(Checked {
-            sources: found.sources,
-            hazards: hazardous_declarations(&typed, &dependencies),
-            allowed: self.allowed.clone(),
-            typed: Arc::new(typed),
-            dependencies,
-            warnings: found.diagnostics,
-            loader: is_parsed.then(|| self.clone()),
-        })))
-    }
-}
-
 /// Why some input is no program. It prints as one line for each diagnostic.
 #[derive(Clone)]
 pub struct Rejected {
-    sources: Sources,
-    diagnostics: Vec<Diagnostic>,
+    pub(crate) sources: Sources,
+    pub(crate) diagnostics: Vec<Diagnostic>,
+    stopped: Option<Stopped>,
 }
 
 impl Rejected {
@@ -188,7 +76,26 @@ impl Rejected {
     pub fn new(sources: Sources, mut diagnostics: Vec<Diagnostic>) -> Self {
         diagnostics.sort_by_key(|diagnostic| (diagnostic.span().source(), diagnostic.span().start()));
         diagnostics.dedup();
-        Self { sources, diagnostics }
+        Self { sources, diagnostics, stopped: None }
+    }
+
+    pub(crate) fn unread(sources: Sources, stopped: Stopped) -> Self {
+        let error = Diagnostic::error(
+            codes::READING_STOPPED,
+            start_of(&sources),
+            format!("not read to its end: {stopped}"),
+        );
+        let help = (stopped == Stopped::Time).then_some("allow more time, or split the text");
+        Self {
+            sources,
+            diagnostics: vec![help.into_iter().fold(error, Diagnostic::with_help)],
+            stopped: Some(stopped),
+        }
+    }
+
+    /// Why the [`Loader`] gave up, if it did. The input may then be free of errors.
+    pub fn stopped(&self) -> Option<&Stopped> {
+        self.stopped.as_ref()
     }
 
     /// The texts that the diagnostics point into.
@@ -224,3 +131,8 @@ impl fmt::Debug for Rejected {
 }
 
 impl std::error::Error for Rejected {}
+
+/// The place for what concerns all of the input.
+pub(crate) fn start_of(sources: &Sources) -> Span {
+    sources.iter().next().map(|source| Span::new(source.id(), 0..0)).unwrap_or_default()
+}

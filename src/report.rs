@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use heyvl_semantics::ir::Proc;
 use heyvl_semantics::{Number, Stopped, Value};
 use heyvl_slice::{Evidence, Slice};
 use heyvl_smt::Undecided;
@@ -164,6 +165,26 @@ pub struct ProcReport {
 }
 
 impl ProcReport {
+    /// A report in which nothing is known yet.
+    pub(crate) fn new(proc: &Proc) -> Self {
+        Self {
+            name: proc.name.to_string(),
+            span: proc.name_span,
+            verdict: Verdict::Unknown,
+            counterexample: None,
+            reason: None,
+            slices: Vec::new(),
+            warnings: Vec::new(),
+            notes: Vec::new(),
+            timings: Timings::default(),
+            smt_scripts: Vec::new(),
+        }
+    }
+
+    pub(crate) fn stopped(proc: &Proc, stopped: Stopped) -> Self {
+        Self { reason: Some(UnknownReason::Stopped(stopped)), ..Self::new(proc) }
+    }
+
     /// The name of the proc.
     pub fn name(&self) -> &str {
         &self.name

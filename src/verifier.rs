@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::num::NonZero;
-use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -12,7 +12,8 @@ use heyvl_slice::{Granularity, Slice, SliceOptions};
 use heyvl_smt::Solver;
 use heyvl_syntax::Span;
 
-use crate::{ProcReport, Program, Report, Verdict, inspect, judge};
+use crate::worker::Worker;
+use crate::{ProcReport, Program, Report, Verdict, dispatch, inspect, judge};
 
 type Filter = dyn Fn(&str, Span) -> bool + Send + Sync;
 
@@ -26,43 +27,57 @@ pub enum Event<'a> {
     Finished(&'a ProcReport),
 }
 
-/// Verifies programs. It can be shared between threads, and clones share the Z3 contexts that it
-/// keeps for reuse. Each of those lives on a thread of its own, which ends with the last clone.
+/// Verifies programs. It can be shared between threads, and clones share the threads and Z3 contexts
+/// that it keeps for reuse. Those end with the last clone.
 #[derive(Clone, Default)]
 pub struct Verifier {
+    pub(crate) settings: Settings,
+    jobs: Option<NonZero<usize>>,
+    filter: Option<Arc<Filter>>,
+    idle: Arc<Mutex<Vec<Worker>>>,
+}
+
+/// What decides how one proc is checked.
+#[derive(Clone, Default)]
+pub(crate) struct Settings {
     pub(crate) limits: Limits,
     pub(crate) cancel: Cancel,
     pub(crate) slicing: SliceOptions,
     pub(crate) keeps_smt_scripts: bool,
-    jobs: Option<NonZero<usize>>,
-    filter: Option<Arc<Filter>>,
-    idle: Arc<Mutex<Vec<Solver>>>,
+}
+
+impl Settings {
+    /// Starts the clock.
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::start(&self.limits, &self.cancel)
+    }
 }
 
 impl Verifier {
     /// The limits for each proc.
     #[must_use]
     pub fn with_limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
+        Self { settings: Settings { limits, ..self.settings }, ..self }
     }
 
     /// The time for each proc, its slicing included; the default is 30 s. A proc that runs out is
     /// unknown. If only its slicing runs out, the verdict stands with the best slice so far.
     #[must_use]
     pub fn with_timeout(self, time: Duration) -> Self {
-        Self { limits: self.limits.with_time(time), ..self }
+        let limits = self.settings.limits.clone().with_time(time);
+        self.with_limits(limits)
     }
 
-    /// A token that stops all work. Procs that are not done by then are unknown.
+    /// A token that stops all work. A proc that has no verdict by then is unknown.
     #[must_use]
     pub fn with_cancel(self, cancel: Cancel) -> Self {
-        Self { cancel, ..self }
+        Self { settings: Settings { cancel, ..self.settings }, ..self }
     }
 
     /// How verdicts are explained.
     #[must_use]
     pub fn with_slicing(self, slicing: SliceOptions) -> Self {
-        Self { slicing, ..self }
+        Self { settings: Settings { slicing, ..self.settings }, ..self }
     }
 
     /// How many procs are checked at once. The default, also chosen by 0, is the number of cores.
@@ -80,7 +95,7 @@ impl Verifier {
     /// Whether every query goes to Z3 and is kept in [`ProcReport::smt_scripts`].
     #[must_use]
     pub fn with_smt_scripts(self, keeps_smt_scripts: bool) -> Self {
-        Self { keeps_smt_scripts, ..self }
+        Self { settings: Settings { keeps_smt_scripts, ..self.settings }, ..self }
     }
 
     /// The version of the Z3 library in use.
@@ -103,66 +118,39 @@ impl Verifier {
     /// if `program` has no such proc, or the slice mentions a func or a domain that the proc lacks.
     pub fn recheck(&self, program: &Program, proc: &str, slice: &Slice) -> Option<Verdict> {
         let (id, core) = inspect::sliced(program, proc, slice).ok()?;
-        Some(self.with_solver(|solver| judge::goal_alone(program, id, &core, &self.budget(), solver)))
-    }
-
-    pub(crate) fn budget(&self) -> Budget {
-        Budget::start(&self.limits, &self.cancel)
+        let (program, budget) = (program.clone(), self.settings.budget());
+        let waited = budget.clone();
+        let check = move |solver: &mut Solver| judge::goal_alone(&program, id, &core, &budget, solver);
+        Some(self.with_workers(1, |workers| workers[0].run(&waited, check)).unwrap_or(Verdict::Unknown))
     }
 
     pub(crate) fn run(
         &self,
         program: &Program,
-        granularity: impl Fn(ProcId) -> Granularity + Sync,
+        granularity: impl Fn(ProcId) -> Granularity,
         mut observe: impl FnMut(Event<'_>),
     ) -> Report {
         let wanted = program
             .checked_procs()
             .filter(|(_, proc)| self.filter.as_ref().is_none_or(|wanted| wanted(&proc.name, proc.name_span)));
-        let procs: Vec<_> = wanted.map(|(id, _)| id).collect();
+        let procs: Vec<_> = wanted.map(|(id, _)| (id, granularity(id))).collect();
         let cores = || thread::available_parallelism().map_or(1, NonZero::get);
         let jobs =
             if procs.len() < 2 { 1 } else { self.jobs.map_or_else(cores, NonZero::get).min(procs.len()) };
-        // Z3's choice of model depends on what its context did before, so the shares are fixed.
-        let share = |job: usize, tell: &mut dyn FnMut(usize, Option<ProcReport>)| {
-            self.with_solver(|solver| {
-                for (index, &id) in procs.iter().enumerate().skip(job).step_by(jobs) {
-                    tell(index, None);
-                    tell(index, Some(judge::proc(self, program, id, granularity(id), solver)));
-                }
-            });
-        };
-        let mut reports = vec![None; procs.len()];
-        let mut record = |index: usize, report: Option<ProcReport>| {
-            observe(
-                report.as_ref().map_or(Event::Started(&program.0.typed[procs[index]].name), Event::Finished),
-            );
-            reports[index] = report;
-        };
-        thread::scope(|scope| {
-            let (sender, progress) = mpsc::channel();
-            let spawn = |job| {
-                let sender = sender.clone();
-                let work = move || share(job, &mut |index, report| drop(sender.send((index, report))));
-                thread::Builder::new().name("heyvl".into()).spawn_scoped(scope, work).is_ok()
-            };
-            let here: Vec<_> = (0..jobs).filter(|&job| jobs == 1 || !spawn(job)).collect();
-            drop(sender);
-            here.into_iter().for_each(|job| share(job, &mut record));
-            progress.iter().for_each(|(index, report)| record(index, report));
-        });
         Report {
             sources: program.sources().clone(),
             warnings: program.warnings().to_vec(),
-            procs: reports.into_iter().flatten().collect(),
+            procs: self.with_workers(jobs, |workers| {
+                dispatch::run(&self.settings, program, &procs, workers, &mut observe)
+            }),
         }
     }
 
-    fn with_solver<R>(&self, work: impl FnOnce(&mut Solver) -> R) -> R {
+    fn with_workers<R>(&self, count: usize, work: impl FnOnce(&mut [Worker]) -> R) -> R {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut solver = idle().pop().unwrap_or_default();
-        let result = work(&mut solver);
-        idle().push(solver);
+        let mut workers: Vec<_> = (0..count).map(|_| idle().pop().unwrap_or_default()).collect();
+        let result = work(&mut workers);
+        idle().extend(workers.into_iter().rev());
         result
     }
 }
@@ -170,8 +158,8 @@ impl Verifier {
 impl fmt::Debug for Verifier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Verifier")
-            .field("limits", &self.limits)
-            .field("slicing", &self.slicing)
+            .field("limits", &self.settings.limits)
+            .field("slicing", &self.settings.slicing)
             .field("jobs", &self.jobs)
             .finish_non_exhaustive()
     }

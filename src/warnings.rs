@@ -1,16 +1,21 @@
 //! The warnings that need a solver.
 
+use std::collections::HashSet;
+
 use heyvl_semantics::core::Core;
-use heyvl_semantics::ir::{Direction, Proc, ProcId, Type};
+use heyvl_semantics::ir::{Proc, ProcId, Type};
 use heyvl_semantics::lints::{Hazards, completion};
 use heyvl_semantics::terms::TermId;
-use heyvl_semantics::vp::{Switches, vp};
+use heyvl_semantics::vp::Switches;
 use heyvl_semantics::{Obligations, Stopped};
 use heyvl_smt::{Answer, Effort, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 
 use crate::codes;
 use crate::program::Checked;
+
+/// Up to this many places are asked about one by one.
+const FEW_PLACES: usize = 8;
 
 /// The warnings about one proc, as far as its budget allows.
 pub(crate) fn of_proc(
@@ -20,7 +25,7 @@ pub(crate) fn of_proc(
     obligations: &Obligations,
     holds: bool,
 ) -> Vec<Diagnostic> {
-    let mut warnings = Vec::new();
+    let mut warnings = HashSet::new();
     let mut collect = || {
         if holds {
             warnings.extend(vacuity(prover, program, id, &obligations.goal)?);
@@ -31,13 +36,14 @@ pub(crate) fn of_proc(
                 unexcluded(prover, &hazards, &mut warnings)?;
             }
         }
-        let mut declared = program.hazards.iter().filter(|(user, _)| *user == id);
-        declared.try_for_each(|(_, hazards)| unexcluded(prover, hazards, &mut warnings))
+        let mut declared = program.hazards.get(&id).into_iter().flatten();
+        declared.try_for_each(|hazards| unexcluded(prover, hazards, &mut warnings))
     };
     // A proc that has run out of time keeps the warnings found so far.
     let _: Result<(), Stopped> = collect();
-    warnings.retain(|warning| !program.is_silenced(warning));
-    warnings.sort_by_key(Diagnostic::span);
+    let mut warnings: Vec<_> =
+        warnings.into_iter().filter(|warning| !program.silence.covers(warning)).collect();
+    warnings.sort_by_key(|warning| (warning.span(), warning.code().as_str()));
     warnings
 }
 
@@ -51,7 +57,7 @@ fn is_impossible(prover: &mut Prover<'_>, formula: TermId, effort: Effort) -> Re
 fn unexcluded(
     prover: &mut Prover<'_>,
     hazards: &Hazards,
-    warnings: &mut Vec<Diagnostic>,
+    warnings: &mut HashSet<Diagnostic>,
 ) -> Result<(), Stopped> {
     let switches: Vec<_> = hazards.places.iter().map(|_| prover.terms.fresh("checked", Type::Bool)).collect();
     let each = hazards
@@ -59,17 +65,50 @@ fn unexcluded(
         .iter()
         .zip(&switches)
         .flat_map(|((_, stmts), &on)| stmts.iter().map(move |&stmt| (stmt, on)));
-    let trace = vp(&mut prover.terms, &hazards.core, &Switches::from_iter(each))?;
-    let failure = prover.failure(Direction::Up, trace.vp())?;
+    let (_, failure) = prover.failure_of(&hazards.core, &Switches::from_iter(each))?;
     let mentioned = prover.terms.reachable([failure], |_| true);
-    for ((warning, _), own) in hazards.places.iter().zip(&switches) {
-        if mentioned.binary_search(own).is_ok() && !warnings.contains(warning) {
-            let alone = prover.terms.substitute(
-                failure,
-                &switches.iter().map(|on| (*on, TermId::of_bool(on == own))).collect(),
-            )?;
-            if !is_impossible(prover, alone, Effort::Brief)? {
-                warnings.push(warning.clone());
+    let (open, settled): (Vec<_>, Vec<_>) = (switches.into_iter().zip(&hazards.places))
+        .map(|(on, (warning, _))| (on, warning))
+        .partition(|(on, warning)| mentioned.binary_search(on).is_ok() && !warnings.contains(*warning));
+    let failure = switched(prover, failure, &settled, false)?;
+    among(prover, failure, &open, warnings)
+}
+
+/// The switch of a place, and its warning.
+type Place<'a> = (TermId, &'a Diagnostic);
+
+fn switched(
+    prover: &mut Prover<'_>,
+    formula: TermId,
+    places: &[Place<'_>],
+    on: bool,
+) -> Result<TermId, Stopped> {
+    prover
+        .terms
+        .substitute(formula, &places.iter().map(|&(switch, _)| (switch, TermId::of_bool(on))).collect())
+}
+
+/// Adds the warnings of `places`, whose switches are all that `failure` has. Halving them keeps the
+/// formulas small, and clears many safe places with one question.
+fn among(
+    prover: &mut Prover<'_>,
+    failure: TermId,
+    places: &[Place<'_>],
+    warnings: &mut HashSet<Diagnostic>,
+) -> Result<(), Stopped> {
+    let mut are_safe = |effort| {
+        let together = switched(prover, failure, places, true)?;
+        is_impossible(prover, together, effort)
+    };
+    match places {
+        [] => {}
+        [(_, warning)] => warnings.extend((!are_safe(Effort::Brief)?).then(|| (*warning).clone())),
+        _ if places.len() > FEW_PLACES && are_safe(Effort::Instant)? => {}
+        _ => {
+            let (first, second) = places.split_at(places.len() / 2);
+            for (own, others) in [(first, second), (second, first)] {
+                let failure = switched(prover, failure, others, false)?;
+                among(prover, failure, own, warnings)?;
             }
         }
     }
@@ -103,8 +142,7 @@ fn vacuity(
         return Ok(trivial);
     }
     let Some((core, assumptions)) = completion(goal, prover.terms.budget())? else { return Ok(None) };
-    let trace = vp(&mut prover.terms, &core, &Switches::default())?;
-    let reached = prover.failure(Direction::Up, trace.vp())?;
+    let (_, reached) = prover.failure_of(&core, &Switches::default())?;
     let message = "no run gets past the assumptions, so nothing after them is checked";
     let warning = Diagnostic::warning(codes::CONTRADICTORY_ASSUMPTIONS, assumptions[0], message)
         .with_help("they contradict each other, the pres or the assignments; weaken one");

@@ -368,3 +368,34 @@ fn warnings_can_be_silenced() -> Test {
     assert!(warnings(Loader::default().allowing("divisor-may-be-zero"))?.is_empty());
     Ok(())
 }
+
+#[test]
+fn reading_is_bounded() -> Test {
+    let (cancel, loader) = (Cancel::new(), Loader::default().with_timeout(Duration::from_secs(600)));
+    let loader = loader.with_cancel(cancel.clone());
+    let program = loader.load(sources(HOLDS))?;
+    assert_eq!(loader.load(sources("proc")).unwrap_err().stopped(), None);
+    cancel.cancel();
+    assert_eq!(loader.load(sources(HOLDS)).unwrap_err().stopped(), Some(&Stopped::Cancelled));
+    assert_eq!(loader.build(Sources::new(), &[]).unwrap_err().stopped(), Some(&Stopped::Cancelled));
+    let hasty = Loader::default().with_timeout(Duration::ZERO);
+    assert_eq!(hasty.load(sources(HOLDS)).unwrap_err().stopped(), Some(&Stopped::Time));
+    assert!(
+        Verifier::default().slice_source(&program)?.put_back().is_empty(),
+        "the program forgets the token"
+    );
+    Ok(())
+}
+
+#[test]
+fn names_are_outlined() {
+    let text = "proc p(n: UInt) -> () { assert n }";
+    let outline: heyvl::Outline = Loader::default().outline(&sources(text));
+    let described = |symbol: &heyvl::Symbol| {
+        (symbol.kind(), &text[symbol.name_span().range()], symbol.signature().to_owned())
+    };
+    let [proc, input] = outline.symbols() else { panic!("there are two") };
+    assert_eq!(described(input), (heyvl::SymbolKind::Input, "n", "n: UInt".into()));
+    assert_eq!((proc.kind(), proc.span().range()), (heyvl::SymbolKind::Proc, 0..text.len()));
+    assert_eq!(outline.mentions().filter(|(_, symbol)| *symbol == input).count(), 2);
+}

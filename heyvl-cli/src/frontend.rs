@@ -138,6 +138,9 @@ pub fn run(
     let shared = output.clone();
     watchdog.start(flags.mem, move || _ = lock(&shared).finish());
 
+    if let Some(remark) = flags.common.idle_flag().filter(|_| !flags.slice_program) {
+        lock(&output).remark(remark);
+    }
     let text = input::read(&flags.file);
     let verifier = flags.common.verifier().with_slicing(flags.slice_options()).with_cancel(watchdog.cancel());
     // Tearing down Z3 takes longer than many a proof, and the process is about to end.

@@ -26,11 +26,14 @@ use std::time::Duration;
 use clap::builder::RangedU64ValueParser;
 use clap::{Args, ValueEnum};
 use heyvl::slicing::{Core, ExistsForall, First, Mus, StatementKind, Sus};
-use heyvl::{Limits, SliceOptions, Verifier};
+use heyvl::{Limits, Loader, SliceOptions, Verifier};
 
 /// The default of `--mem`, in MB.
 #[doc(hidden)]
 pub const DEFAULT_MEMORY: usize = 8192;
+
+/// Reading may always take this long, since a short `--timeout` may be meant for each of many procs.
+const READING: Duration = Duration::from_secs(2);
 
 /// The format of the results, the time limit and the slicing flags.
 #[doc(hidden)]
@@ -82,9 +85,9 @@ struct SlicingFlags {
     #[arg(long)]
     slice_verify: bool,
 
-    /// How --slice-verify searches
-    #[arg(long, value_enum, value_name = "STRATEGY", default_value_t = Strategy::Core)]
-    slice_verify_via: Strategy,
+    /// How --slice-verify searches [default: core]
+    #[arg(long, value_enum, value_name = "STRATEGY")]
+    slice_verify_via: Option<Strategy>,
 
     /// Let ticks, rewards and weights be sliced
     #[arg(long, visible_alias = "slice-reward")]
@@ -118,6 +121,17 @@ impl CommonFlags {
         Verifier::default().with_limits(limits.with_time(self.timeout)).with_slicing(self.slice_options())
     }
 
+    /// A remark on a flag that does nothing as it is given.
+    pub fn idle_flag(&self) -> Option<&'static str> {
+        (self.slicing.slice_verify_via.is_some() && !self.slicing.slice_verify)
+            .then_some("--slice-verify-via has no effect without --slice-verify")
+    }
+
+    /// `loader` with the time that reading one input may take.
+    pub fn timed(&self, loader: Loader) -> Loader {
+        loader.with_timeout(self.timeout.max(READING))
+    }
+
     /// The slicing that the flags ask for.
     pub fn slice_options(&self) -> SliceOptions {
         let flags = &self.slicing;
@@ -130,7 +144,7 @@ impl CommonFlags {
             options = options.with_error_slicer(First);
         }
         if flags.slice_verify {
-            options = match flags.slice_verify_via {
+            options = match flags.slice_verify_via.unwrap_or(Strategy::Core) {
                 Strategy::Core => options.with_verify_slicer(Core),
                 Strategy::Mus => options.with_verify_slicer(Mus),
                 Strategy::Sus => options.with_verify_slicer(Sus),

@@ -98,7 +98,7 @@ impl Output {
 
     pub fn rejected(&mut self, rejected: &Rejected) {
         self.summary.add_rejected();
-        self.worsen(Status::Failure);
+        self.worsen(Status::of_rejected(rejected));
         self.files(rejected.sources(), rejected.diagnostics());
     }
 
@@ -188,6 +188,11 @@ impl Output {
                 self.print(&text);
             }
         }
+    }
+
+    /// Says something that belongs to no file and changes no result.
+    pub fn remark(&self, message: &str) {
+        self.write(io::stderr(), &format!("note: {message}\n")).ok();
     }
 
     /// Fails the run for a reason that belongs to no file.

@@ -2,6 +2,8 @@
 
 use std::process::ExitCode;
 
+use heyvl::{Rejected, Stopped};
+
 pub const HELP: &str = "Exit codes: 0 everything verified, 2 a timeout or a bad flag, \
     3 out of memory, 130 interrupted, 1 anything else.";
 
@@ -13,6 +15,12 @@ pub enum Status {
     Timeout = 2,
     OutOfMemory = 3,
     Interrupted = 130,
+}
+
+impl Status {
+    pub fn of_rejected(rejected: &Rejected) -> Self {
+        if rejected.stopped() == Some(&Stopped::Time) { Status::Timeout } else { Status::Failure }
+    }
 }
 
 impl From<Status> for ExitCode {

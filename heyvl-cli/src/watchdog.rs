@@ -11,7 +11,7 @@ use signal_hook::consts::SIGINT;
 use crate::status::Status;
 
 const POLL: Duration = Duration::from_millis(10);
-/// How long cancelled work may take to return. Reading and parsing do not heed the token.
+/// How long cancelled work may take to return. The programs read and parse without the token.
 const GRACE: Duration = Duration::from_millis(500);
 
 /// Why a run ends early.
@@ -92,13 +92,18 @@ impl Watchdog {
     }
 }
 
+/// Whether the process holds this much memory.
+pub fn holds(megabytes: usize) -> bool {
+    memory_stats::memory_stats().is_some_and(|used| used.physical_mem >> 20 >= megabytes)
+}
+
 fn wait_for_stop(interrupted: &AtomicBool, megabytes: usize, tick: impl Fn()) -> Stop {
     loop {
         thread::sleep(POLL);
         if interrupted.load(Ordering::Relaxed) {
             return Stop::Interrupted;
         }
-        if memory_stats::memory_stats().is_some_and(|used| used.physical_mem >> 20 >= megabytes) {
+        if holds(megabytes) {
             return Stop::Memory { megabytes };
         }
         tick();

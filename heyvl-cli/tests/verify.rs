@@ -248,6 +248,14 @@ fn flags_are_validated_also_those_without_effect() {
 }
 
 #[test]
+fn a_strategy_without_slicing_is_remarked_on() {
+    let folder = Folder::with(&[("a", GOOD)]);
+    let Outcome { code, err, .. } = folder.run("a --slice-verify-via mus");
+    assert_eq!((code, &*err), (0, "note: --slice-verify-via has no effect without --slice-verify\n"));
+    assert_eq!(folder.run("a --slice-verify-via mus --slice-verify").err, "");
+}
+
+#[test]
 fn a_timeout_costs_one_proc_and_keeps_the_order() {
     let run = Folder::with(&[("a", &format!("{HARD}{GOOD}"))]).run("a --timeout 0.5 --jobs 2");
     let verdicts: Vec<_> = run.out.lines().filter(|line| line.starts_with("a::")).collect();

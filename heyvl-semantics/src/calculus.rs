@@ -27,7 +27,7 @@ pub(crate) fn errors(
                 errors.extend(written.rule.check(&Loop::new(proc, written, &written.body)));
             }
             StmtKind::Call(_, callee, _) => {
-                let recursive = dependencies.cycle(id).any(|member| member == *callee);
+                let recursive = dependencies.share_a_cycle(id, *callee);
                 errors.extend(call_error(
                     proc,
                     &program[*callee],

@@ -9,6 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ir::{Expr, ExprKind, FuncId, Proc, ProcId, Program, Stmt, StmtKind, Type, Var};
 
+/// A proc that reaches more funcs, domains and list functions than this gets no shortcut to them.
+const SHORTCUT: usize = 64;
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Item {
     Proc(ProcId),
@@ -36,6 +39,9 @@ pub struct Dependencies {
     axioms_about: FxHashMap<Item, Vec<Item>>,
     /// The procs and funcs that lie on a cycle, each with all that share a cycle with it.
     cycles: FxHashMap<Item, Arc<[Item]>>,
+    /// What a proc mentions, with each callee replaced by its own shortcut. Without these, each proc
+    /// in a chain of calls would walk all the rest.
+    shortcuts: FxHashMap<Item, Arc<[Item]>>,
     /// The funcs in a trigger or in an axiom with a quantifier.
     matched: FxHashSet<FuncId>,
 }
@@ -54,7 +60,7 @@ impl Dependencies {
             func.body.iter().for_each(|body| found.expr(body));
             mentions.push((Item::Func(id), found.0));
         }
-        let cycles = cycles(&mentions);
+        let components = components(&mentions);
         let mut axioms_about: FxHashMap<_, Vec<_>> = FxHashMap::default();
         for (index, axiom) in program.axioms().iter().enumerate() {
             let mut found = Mentions::default();
@@ -65,7 +71,37 @@ impl Dependencies {
                 .for_each(|item| axioms_about.entry(item.clone()).or_default().push(Item::Axiom(index)));
             mentions.push((Item::Axiom(index), found.0));
         }
-        Self { mentions: mentions.into_iter().collect(), axioms_about, cycles, matched: matched(program) }
+        let mut found = Self {
+            mentions: mentions.into_iter().collect(),
+            axioms_about,
+            cycles: FxHashMap::default(),
+            shortcuts: FxHashMap::default(),
+            matched: matched(program),
+        };
+        components.iter().for_each(|component| found.add_component(component));
+        found
+    }
+
+    /// Records items that all lead to each other, once all else that they lead to is recorded.
+    fn add_component(&mut self, members: &Arc<[Item]>) {
+        if members.len() > 1 || self.mentions[&members[0]].contains(&members[0]) {
+            self.cycles.extend(members.iter().map(|item| (item.clone(), members.clone())));
+        }
+        if as_proc(&members[0]).is_none() {
+            return;
+        }
+        let mut reached = IndexSet::new();
+        for item in members.iter().flat_map(|member| &self.mentions[member]) {
+            match self.shortcuts.get(item) {
+                Some(shortcut) => reached.extend(shortcut.iter().cloned()),
+                None if self.cycles.get(item).is_some_and(|cycle| Arc::ptr_eq(cycle, members)) => {}
+                None => reached.extend([item.clone()]),
+            }
+        }
+        if reached.len() <= SHORTCUT {
+            let shortcut: Arc<[Item]> = reached.into_iter().collect();
+            self.shortcuts.extend(members.iter().map(|member| (member.clone(), shortcut.clone())));
+        }
     }
 
     /// The funcs and axioms in force for a proc.
@@ -74,7 +110,10 @@ impl Dependencies {
         let mut theory = Theory::default();
         for next in 0.. {
             let Some(item) = reached.get_index(next).cloned() else { break };
-            reached.extend(self.mentions.get(&item).into_iter().flatten().cloned());
+            match self.shortcuts.get(&item) {
+                Some(shortcut) => reached.extend(shortcut.iter().cloned()),
+                None => reached.extend(self.mentions.get(&item).into_iter().flatten().cloned()),
+            }
             reached.extend(self.axioms_about.get(&item).into_iter().flatten().cloned());
             match item {
                 Item::Func(func) => theory.funcs.push(func),
@@ -95,6 +134,12 @@ impl Dependencies {
     /// The procs that share a cycle of calls with a proc, itself included; none if it is on none.
     pub fn cycle(&self, proc: ProcId) -> impl Iterator<Item = ProcId> {
         self.cycles.get(&Item::Proc(proc)).into_iter().flat_map(|cycle| cycle.iter()).filter_map(as_proc)
+    }
+
+    /// Whether two procs lie on one cycle of calls.
+    pub fn share_a_cycle(&self, a: ProcId, b: ProcId) -> bool {
+        let [a, b] = [a, b].map(|proc| self.cycles.get(&Item::Proc(proc)));
+        a.zip(b).is_some_and(|(a, b)| Arc::ptr_eq(a, b))
     }
 
     /// Whether the definition of a func leads back to it.
@@ -131,22 +176,19 @@ fn as_proc(item: &Item) -> Option<ProcId> {
     }
 }
 
-fn cycles(mentions: &[(Item, IndexSet<Item>)]) -> FxHashMap<Item, Arc<[Item]>> {
+/// The strongly connected components, each after all that it leads to.
+fn components(mentions: &[(Item, IndexSet<Item>)]) -> Vec<Arc<[Item]>> {
     let mut graph = DiGraph::<(), ()>::new();
     let nodes: FxHashMap<&Item, NodeIndex> =
         mentions.iter().map(|(item, _)| (item, graph.add_node(()))).collect();
     for (item, mentioned) in mentions {
         graph.extend_with_edges(mentioned.iter().filter_map(|other| Some((nodes[item], *nodes.get(other)?))));
     }
-    let mut cycles = FxHashMap::default();
-    for mut component in kosaraju_scc(&graph) {
-        if component.len() > 1 || graph.contains_edge(component[0], component[0]) {
-            component.sort();
-            let cycle: Arc<[Item]> = component.iter().map(|node| mentions[node.index()].0.clone()).collect();
-            cycles.extend(cycle.iter().map(|item| (item.clone(), cycle.clone())));
-        }
-    }
-    cycles
+    let items = |mut component: Vec<NodeIndex>| {
+        component.sort();
+        component.iter().map(|node| mentions[node.index()].0.clone()).collect()
+    };
+    kosaraju_scc(&graph).into_iter().map(items).collect()
 }
 
 #[derive(Default)]

@@ -39,7 +39,7 @@ pub use budget::{Budget, Cancel, Limits, Stopped};
 #[doc(hidden)]
 pub use calculus::check_rules;
 #[doc(hidden)]
-pub use check::{Names, Role, check_types, resolve_names};
+pub use check::{Names, Role, check_types, check_types_within, resolve_names};
 #[doc(hidden)]
 pub use dependencies::{Dependencies, Theory};
 pub(crate) use eval::constant;

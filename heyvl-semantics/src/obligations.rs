@@ -105,6 +105,7 @@ impl Obligations {
         let mut reached: IndexSet<ProcId> = unannotated(self.proc).collect();
         for next in 0.. {
             let Some(&id) = reached.get_index(next) else { break };
+            budget.check()?;
             reached.extend(unannotated(id));
             let callee = Proc { calculus: Some(own), ..program[id].clone() };
             let blame = |cause: Span| {
@@ -169,6 +170,7 @@ impl Obligations {
         }
         if proc.calculus == Some(Calculus::Wlp) {
             for member in dependencies.cycle(self.proc).map(|member| &program[member]) {
+                budget.check()?;
                 let meet = direction.pick(BinaryOp::Min, BinaryOp::Max);
                 let pre =
                     member.pres.iter().fold(Expr::top(direction), |all, pre| all.binary(meet, &pre.expr));

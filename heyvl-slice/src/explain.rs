@@ -90,9 +90,9 @@ impl Evidence {
         let always: Vec<_> = always.iter().map(|var| (var.clone(), terms.initial(var))).collect();
         let (bound, body) = claim(terms, core, trace);
         let read = terms.reachable([trace.vp(), bound, trace.value(body)], |_| true);
-        let is_other = |(var, symbol): &(Var, TermId)| {
-            read.binary_search(symbol).is_ok() && !always.iter().any(|(own, _)| own == var)
-        };
+        let listed: FxHashSet<_> = always.iter().map(|&(_, symbol)| symbol).collect();
+        let is_other =
+            |(_, symbol): &(Var, TermId)| read.binary_search(symbol).is_ok() && !listed.contains(symbol);
         let others: Vec<_> =
             terms.initials().map(|(var, symbol)| (var.clone(), symbol)).filter(is_other).collect();
         let any = || Value::Opaque("any".into());

@@ -7,7 +7,8 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::candidates::{Candidates, Identity, identity};
-use crate::{Candidate, Class, Guarantee, Selection, StatementKind, codes};
+use crate::solver_oracle::SolverOracle;
+use crate::{Candidate, Class, Guarantee, Oracle, Selection, StatementKind, codes};
 
 /// The message that a clause, a rule or a call gave a statement, if it has this severity.
 fn own_message(node: &Node, severity: Severity) -> Option<Diagnostic> {
@@ -85,13 +86,13 @@ struct Removable<'a> {
     hint: Diagnostic,
 }
 
-/// The hints of a verifying slice, in source order. They hold together, as one edit: `holds` is
-/// asked wherever that does not follow from the slice.
+/// The hints of a verifying slice, in source order. They hold together, as one edit: the oracle
+/// is asked wherever that does not follow from the slice.
 pub(crate) fn hints(
     core: &Core,
     candidates: &Candidates,
     selection: &Selection,
-    holds: &mut dyn FnMut(&Selection) -> bool,
+    oracle: &mut SolverOracle<'_, '_>,
 ) -> Vec<Diagnostic> {
     let problem = &candidates.problem;
     let mut hinted = removable(core, candidates, selection);
@@ -101,12 +102,15 @@ pub(crate) fn hints(
     let edited = without(&hinted.iter().collect::<Vec<_>>());
     let put_back = edited.iter().filter(|&index| !selection.contains(index));
     if !put_back.map(|index| problem.candidates()[index].class()).all(|class| class == Class::AssumeLike)
-        && !holds(&edited)
+        && !oracle.holds(&edited)
     {
         let mut together = Vec::new();
         for one in &hinted {
+            if oracle.is_stopped() {
+                break;
+            }
             together.push(one);
-            if !holds(&without(&together)) {
+            if !oracle.holds(&without(&together)) {
                 together.pop();
             }
         }
@@ -114,14 +118,15 @@ pub(crate) fn hints(
         hinted.retain(|one| kept.contains(&one.indices[0]));
     }
     let gone: FxHashSet<_> = hinted.iter().map(|one| identity(one.node)).collect();
+    let staying = core.nodes().map(|(_, node)| node).filter_map(|node| {
+        let code = node.message()?.at(node.span).code();
+        (!gone.contains(&identity(node))).then_some((node.span, code))
+    });
+    let staying: FxHashSet<_> = staying.collect();
     // What such a hint waits for is assume-like, and so is its own statement: the others stay true.
     let is_ready = |one: &&Removable<'_>| {
-        let Some(code) = one.node.message().and_then(|message| message.needs_removed()) else { return true };
-        let is_awaited = |node: &&Node| {
-            node.span == one.node.span
-                && node.message().is_some_and(|message| message.at(node.span).code() == code)
-        };
-        core.nodes().map(|(_, node)| node).filter(is_awaited).all(|node| gone.contains(&identity(node)))
+        let awaited = one.node.message().and_then(|message| message.needs_removed());
+        awaited.is_none_or(|code| !staying.contains(&(one.node.span, code)))
     };
     in_source_order(hinted.iter().filter(is_ready).map(|one| one.hint.clone()).collect())
 }

@@ -4,7 +4,7 @@ use heyvl_semantics::Number;
 use heyvl_semantics::core::{Core, Node, Op, Role, StmtId};
 use heyvl_semantics::ir::{Comparison, Direction};
 use heyvl_semantics::terms::Evaluation;
-use heyvl_semantics::vp::{Switches, Trace, vp};
+use heyvl_semantics::vp::{Switches, Trace};
 use heyvl_smt::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 use indexmap::IndexSet;
@@ -212,10 +212,8 @@ fn verifies(prover: &mut Prover<'_>, core: &Core) -> bool {
 
 /// Whether a program without switches can fail.
 pub(crate) fn answer(prover: &mut Prover<'_>, core: &Core, effort: Effort) -> Answer {
-    match vp(&mut prover.terms, core, &Switches::default())
-        .and_then(|trace| prover.failure(core.direction(), trace.vp()))
-    {
-        Ok(failure) => prover.solve(failure, effort),
+    match prover.failure_of(core, &Switches::default()) {
+        Ok((_, failure)) => prover.solve(failure, effort),
         Err(stopped) => Answer::Unknown(stopped.into()),
     }
 }

@@ -68,12 +68,13 @@ pub fn error_slices(
         }
         slices.push(Slice { evidence: Some(start), broken_bound: Some(at_bound), ..slice });
 
+        if slices.len() >= options.max_errors || oracle.prover.terms.budget().with_reserve().check().is_err()
+        {
+            return slices;
+        }
         let rest = independent_of(core, &candidates, oracle.problem.whole(), selection);
         oracle.effort = Effort::Brief;
-        if slices.len() >= options.max_errors
-            || rest == *oracle.problem.whole()
-            || oracle.check(&rest) != Outcome::Fails
-        {
+        if rest == *oracle.problem.whole() || oracle.check(&rest) != Outcome::Fails {
             return slices;
         }
         oracle.problem = oracle.problem.within(rest);
@@ -93,9 +94,7 @@ pub fn verifying_slice(
     let (found, findings) = match SolverOracle::new(prover, core, &candidates, None) {
         Ok(mut oracle) => {
             let found = search(slicer, &mut oracle, SolverOracle::holds);
-            let hints = findings::hints(core, &candidates, found.selection(), &mut |selection| {
-                oracle.holds(selection)
-            });
+            let hints = findings::hints(core, &candidates, found.selection(), &mut oracle);
             (found, hints)
         }
         Err(stopped) => (unsearched(&candidates, &stopped), Vec::new()),
@@ -127,7 +126,11 @@ fn search<'a, 'p>(
     if problem.whole().is_empty() {
         return Found::new(Selection::default(), Guarantee::Smallest);
     }
+    // A little time is kept back, to explain what was found.
+    let shorter = oracle.prover.terms.budget().with_reserve();
+    let budget = oracle.prover.terms.replace_budget(shorter);
     let found = slicer.slice(&problem, oracle);
+    oracle.prover.terms.replace_budget(budget);
     if found.selection() == problem.whole()
         || (problem.is_valid(found.selection()) && confirms(oracle, found.selection()))
     {

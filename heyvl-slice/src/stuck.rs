@@ -12,6 +12,9 @@ use crate::{Class, Goal, SliceOptions, StatementKind, codes};
 /// Tries each check of a program with all the others sliced away. There is a note for each that
 /// was tried in the time left: that it is proved, fails or is stuck on its own.
 pub fn obligations(prover: &mut Prover<'_>, core: &Core) -> Vec<Diagnostic> {
+    if prover.terms.check().is_err() {
+        return Vec::new();
+    }
     let candidates = Candidates::select(core, Goal::Error, &SliceOptions::default(), Granularity::Copies);
     let mut checks: IndexMap<_, Vec<StmtId>> = IndexMap::new();
     for (candidate, stmts) in candidates.problem.candidates().iter().zip(&candidates.stmts) {

@@ -1,5 +1,6 @@
 //! The library inside someone else's process, and under the misuse that its API allows.
 
+mod late;
 mod misuse;
 mod names;
 mod process;

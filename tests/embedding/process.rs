@@ -67,7 +67,6 @@ fn the_z3_context_of_the_calling_thread_is_left_alone() {
     solver.assert(a.lt(0));
     let before = solver.to_string();
 
-    // With one job, all but Z3 runs on this very thread.
     let verifier = verifier().with_jobs(1);
     verify_with_z3(&verifier, 5);
     drop(verifier);

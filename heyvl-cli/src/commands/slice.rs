@@ -60,16 +60,20 @@ pub(crate) fn run(flags: &Flags) -> Status {
     let watchdog = Watchdog::default();
     watchdog.start(flags.resources.mem, || tell("error: stopped, so nothing is written"));
     let renderer = Renderer::new();
-    let loaded = input::load(&flags.input.loader(), &[Ok(flags.file.clone())], |refused| {
-        io::stderr().write_all(renderer.rejected(&refused).as_bytes()).ok();
-    });
+    let loaded =
+        input::load(&flags.common.timed(flags.input.loader()), &[Ok(flags.file.clone())], |refused| {
+            io::stderr().write_all(renderer.rejected(&refused).as_bytes()).ok();
+        });
     let Some(loaded) = loaded else { return Status::Failure };
     let diagnostics = match &loaded {
         Ok(program) => renderer.diagnostics(program.sources(), program.warnings()),
         Err(rejected) => renderer.rejected(rejected),
     };
     io::stderr().write_all(diagnostics.as_bytes()).ok();
-    let Ok(program) = loaded else { return Status::Failure };
+    let program = match loaded {
+        Ok(program) => program,
+        Err(rejected) => return Status::of_rejected(&rejected),
+    };
     slice(flags, &program, &watchdog).unwrap_or_else(|error| {
         tell(&format!("error: {error}"));
         watchdog.stop().map_or(Status::Failure, |stop| stop.status())

@@ -105,6 +105,7 @@ pub(crate) fn run(flags: &Flags) -> Status {
     let tick = move || drop(ticked.try_lock().map(|mut output| output.tick()));
     watchdog.start_ticking(flags.resources.mem, tick, move || _ = lock(&shared).finish());
 
+    flags.common.idle_flag().into_iter().for_each(|remark| lock(&output).remark(remark));
     let verifier = (flags.common.verifier())
         .with_cancel(watchdog.cancel())
         .with_jobs(flags.resources.jobs.unwrap_or(0))
@@ -116,7 +117,7 @@ pub(crate) fn run(flags: &Flags) -> Status {
     // Tearing down Z3 takes longer than many a proof, and the process is about to end.
     let mut run = ManuallyDrop::new(Run { flags, verifier, output: &output, smt_folder, matched: None });
 
-    let (loader, inputs) = (flags.input.loader(), input::find(&flags.paths));
+    let (loader, inputs) = (flags.common.timed(flags.input.loader()), input::find(&flags.paths));
     let scopes = inputs.chunks(if flags.join { usize::MAX } else { 1 });
     // A bar would be drawn over a program that is being typed in.
     if !(flags.paths.iter().any(|path| path.as_os_str() == "-") && io::stdin().is_terminal()) {

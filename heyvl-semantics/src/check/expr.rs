@@ -62,6 +62,7 @@ impl<'a> Checker<'a> {
         let span = expr.span();
         Some(match expr.kind() {
             ast::ExprKind::Var(name) => Expr::var(&self.read(name, span)?),
+            ast::ExprKind::Number(_) if self.is_stopped() => return None,
             ast::ExprKind::Number(number) => number_expr(number),
             ast::ExprKind::Infinity => Expr::infinity(),
             ast::ExprKind::Bool(value) => Expr::bool(*value),

@@ -26,6 +26,7 @@ pub use self::scope::Role;
 use self::scope::Scopes;
 use crate::ir::{Direction, Program};
 use crate::rules::Rules;
+use crate::{Budget, Stopped};
 
 /// Resolves the names of `files`, which share one global scope, and works out all types.
 ///
@@ -33,16 +34,26 @@ use crate::rules::Rules;
 /// still returned, so that the proof rules can add their errors: a faulty expression has no type, a
 /// faulty statement is left out, and a loop whose annotation is faulty becomes its body.
 pub fn check_types(files: &[ast::File], rules: &Rules) -> (Program, Vec<Diagnostic>) {
-    let mut checker = Checker::new(rules);
-    let program = checker.program(files);
-    let mut diagnostics = checker.diagnostics;
-    diagnostics.sort_by_key(Diagnostic::span);
-    diagnostics.dedup();
-    (program, diagnostics)
+    Checker::new(rules).finish(files)
+}
+
+/// [`check_types`], unless the budget runs out.
+///
+/// # Errors
+/// If it does.
+pub fn check_types_within(
+    files: &[ast::File],
+    rules: &Rules,
+    budget: &Budget,
+) -> Result<(Program, Vec<Diagnostic>), Stopped> {
+    let checked = Checker { budget: Some(budget), ..Checker::new(rules) }.finish(files);
+    budget.check().map(|()| checked)
 }
 
 struct Checker<'a> {
     rules: &'a Rules,
+    /// Once it has run out, all that is left is passed over.
+    budget: Option<&'a Budget>,
     scopes: Scopes<'a>,
     /// By `ProcId`.
     procs: Vec<Signature<'a>>,
@@ -66,6 +77,7 @@ impl<'a> Checker<'a> {
     fn new(rules: &'a Rules) -> Self {
         Checker {
             rules,
+            budget: None,
             scopes: Scopes::default(),
             procs: Vec::new(),
             funcs: Vec::new(),
@@ -77,6 +89,17 @@ impl<'a> Checker<'a> {
             names: None,
             diagnostics: Vec::new(),
         }
+    }
+
+    fn finish(mut self, files: &'a [ast::File]) -> (Program, Vec<Diagnostic>) {
+        let program = self.program(files);
+        self.diagnostics.sort_by_key(Diagnostic::span);
+        self.diagnostics.dedup();
+        (program, self.diagnostics)
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.budget.is_some_and(|budget| budget.check().is_err())
     }
 
     /// A node that was built without a place gets that of what encloses it.

@@ -21,6 +21,9 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn stmt(&mut self, stmt: &'a ast::Stmt) -> Option<Stmt> {
+        if self.is_stopped() {
+            return None;
+        }
         deep(|| {
             self.within(stmt.span(), |this| match stmt.kind() {
                 ast::StmtKind::Block(block) => Some(this.block(block)),

@@ -123,7 +123,7 @@ impl Run<'_> {
         if *var.ty() == Type::Bool {
             return vec![Ok(false.into()), Ok(true.into())];
         }
-        let values: Vec<_> = self.range.iter().filter(|v| lies_in(v, var.ty())).cloned().map(Ok).collect();
+        let values: Vec<_> = self.range.iter().filter(|v| v.lies_in(var.ty())).cloned().map(Ok).collect();
         if values.is_empty() { vec![Err(Unknown::InfiniteType(var.clone()))] } else { values }
     }
 }
@@ -131,7 +131,7 @@ impl Run<'_> {
 fn initial(values: impl IntoIterator<Item = (Var, Value)>) -> State {
     let checked = |var: &Var, value| match value {
         Value::Opaque(_) => Err(Unknown::Opaque(var.clone())),
-        _ if lies_in(&value, var.ty()) => Ok(value),
+        _ if value.lies_in(var.ty()) => Ok(value),
         _ => Err(Unknown::OutsideType(var.clone())),
     };
     values.into_iter().map(|(var, value)| (var.clone(), checked(&var, value))).collect()
@@ -139,17 +139,4 @@ fn initial(values: impl IntoIterator<Item = (Var, Value)>) -> State {
 
 fn read(state: &State, var: &Var) -> Outcome {
     state.get(var).cloned().unwrap_or_else(|| Err(Unknown::NoValue(var.clone())))
-}
-
-fn lies_in(value: &Value, ty: &Type) -> bool {
-    match value {
-        Value::Bool(_) => *ty == Type::Bool,
-        Value::Number(Number::Infinity) => *ty == Type::EUReal,
-        Value::Number(Number::Finite(number)) => {
-            ty.is_number()
-                && (number.is_integer() || !ty.fits(&Type::Int))
-                && !(number.is_negative() && ty.is_unsigned())
-        }
-        Value::Opaque(_) => false,
-    }
 }

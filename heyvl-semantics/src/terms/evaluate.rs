@@ -3,7 +3,7 @@
 use heyvl_syntax::deep;
 use rustc_hash::FxHashMap;
 
-use super::{Binder, Sort, Term, TermId, Terms};
+use super::{Sort, Term, TermId, Terms};
 use crate::ir::{Direction, Type};
 use crate::{Number, Rational, Value};
 
@@ -62,13 +62,14 @@ pub struct Evaluation<'a> {
     terms: &'a Terms,
     interpretation: &'a dyn Interpretation,
     follows_extrema: bool,
+    is_stopped: bool,
     known: FxHashMap<TermId, Option<Value>>,
 }
 
 impl<'a> Evaluation<'a> {
     /// An evaluation whose results are exact.
     pub fn new(terms: &'a Terms, interpretation: &'a dyn Interpretation) -> Self {
-        Self { terms, interpretation, follows_extrema: false, known: FxHashMap::default() }
+        Self { terms, interpretation, follows_extrema: false, is_stopped: false, known: FxHashMap::default() }
     }
 
     /// Takes each `inf` and `sup` at the values that the interpretation has for its symbols, as a
@@ -83,16 +84,22 @@ impl<'a> Evaluation<'a> {
         if let Some(known) = self.known.get(&term) {
             return known.clone();
         }
-        if self.known.len() % 256 == 255 && self.terms.budget.check().is_err() {
+        if self.is_stopped {
             return None;
         }
-        let short = |value: &Value| match value {
-            Value::Number(Number::Finite(value)) => value.bits() <= self.terms.budget.limits.number_bits,
-            _ => true,
-        };
-        let value = deep(|| self.compute(term)).filter(short);
+        let value = deep(|| self.compute(term));
+        let bits = value.as_ref().and_then(|value| value.as_number()?.finite()).map_or(0, Rational::bits);
+        let value = value.filter(|_| self.admits(bits, self.known.len() % 256 == 255));
         self.known.insert(term, value.clone());
         value
+    }
+
+    /// Whether to go on with a number of this size. The clock costs more than a step with short
+    /// numbers, so then it is read only when that `is_due`.
+    fn admits(&mut self, bits: u64, is_due: bool) -> bool {
+        let budget = &self.terms.budget;
+        self.is_stopped |= (is_due || bits > 1024) && budget.check().is_err();
+        !self.is_stopped && bits <= budget.limits.number_bits
     }
 
     /// The value of a Boolean term.
@@ -136,6 +143,7 @@ impl<'a> Evaluation<'a> {
                         return Some(Number::Infinity.into());
                     };
                     sum = &sum + &(&part * weight);
+                    self.admits(sum.bits(), false).then_some(())?;
                 }
                 sum.into()
             }
@@ -171,19 +179,14 @@ impl<'a> Evaluation<'a> {
             }
             Term::Extremum(direction, ref binder) => {
                 // One value settles an infimum if it is 0, and a supremum if it is ∞.
-                let sample = self.sample(binder)?;
+                let sample = self.value(binder.body)?;
                 (self.follows_extrema || sample == top(direction.dual()).into()).then_some(sample)?
             }
-            Term::Forall(ref binder) => self.sample(binder).filter(|sample| *sample == false.into())?,
+            Term::Forall(ref binder) => self.value(binder.body).filter(|sample| *sample == false.into())?,
             Term::Call(..) | Term::Len(_) | Term::Select(..) | Term::Store(..) => self.apply(term)?,
             Term::IsInfinite(a) => (self.number(a)? == Number::Infinity).into(),
             Term::FinitePart(a) => self.number(a)?.finite().cloned().unwrap_or_default().into(),
         })
-    }
-
-    /// The scope of a binder at whatever values its symbols have.
-    fn sample(&mut self, binder: &Binder) -> Option<Value> {
-        self.value(binder.body)
     }
 
     fn conjunction(&mut self, conjuncts: &[TermId]) -> Option<bool> {

@@ -95,6 +95,7 @@ impl Translation<'_> {
                 }
                 ExprKind::Binary(op, a, b) => {
                     let (a, b) = (self.expr(a)?, self.expr(b)?);
+                    self.terms.check()?;
                     binary(self.terms, *op, ty, a, b)
                 }
                 ExprKind::Ite(condition, then, otherwise) => match self.expr(condition)? {

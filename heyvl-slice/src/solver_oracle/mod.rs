@@ -7,7 +7,7 @@ use heyvl_semantics::Stopped;
 use heyvl_semantics::core::Core;
 use heyvl_semantics::ir::Type;
 use heyvl_semantics::terms::{Evaluation, Interpretation, TermId};
-use heyvl_semantics::vp::{Step, Switches, Trace, vp};
+use heyvl_semantics::vp::{Step, Switches, Trace};
 use heyvl_smt::{Answer, Effort, Model, Prover, Query};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -60,8 +60,7 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
             .iter()
             .zip(&switches)
             .flat_map(|(stmts, &on)| stmts.iter().map(move |&stmt| (stmt, on)));
-        let trace = vp(&mut prover.terms, core, &Switches::from_iter(each))?;
-        let mut failure = prover.failure(core.direction(), trace.vp())?;
+        let (trace, mut failure) = prover.failure_of(core, &Switches::from_iter(each))?;
         if let Some(whole) = whole.filter(|_| !problem.is_monotone()) {
             failure = prover.terms.and(failure, whole.formula);
         }

@@ -7,8 +7,10 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use heyvl_semantics::core::Core;
 use heyvl_semantics::ir::{Direction, ProcId, Program};
 use heyvl_semantics::terms::{TermId, Terms};
+use heyvl_semantics::vp::{Switches, Trace, vp};
 use heyvl_semantics::{Budget, Dependencies, Stopped};
 
 use crate::backend::{Assertion, Solver};
@@ -184,6 +186,16 @@ impl<'a> Prover<'a> {
     /// If the budget runs out.
     pub fn failure(&mut self, direction: Direction, vp: TermId) -> Result<TermId, Stopped> {
         self.lower(vp, |lowering, terms, vp| lowering.failure(terms, direction, vp))
+    }
+
+    /// The steps of a core program, and its [`failure`](Self::failure).
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn failure_of(&mut self, core: &Core, switches: &Switches) -> Result<(Trace, TermId), Stopped> {
+        let trace = vp(&mut self.terms, core, switches)?;
+        let failure = self.failure(core.direction(), trace.vp())?;
+        Ok((trace, failure))
     }
 
     /// A lowered formula that can be made true in exactly the states where a Boolean term is. It

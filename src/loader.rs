@@ -1,0 +1,158 @@
+//! From texts or syntax trees to a program.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use heyvl_semantics::lints::{hazardous_declarations, traps};
+use heyvl_semantics::rules::{LoopRule, Rules};
+use heyvl_semantics::{Budget, Cancel, Dependencies, Limits, Stopped, check_rules, check_types_within};
+use heyvl_syntax::{Diagnostic, ParseOptions, Severity, Sources, ast, parse};
+
+use crate::program::{Checked, start_of};
+use crate::silence::Silence;
+use crate::worker::Worker;
+use crate::{Program, Rejected, codes};
+
+/// The parser cannot be stopped, so texts of more bytes are read on a thread that can be left behind.
+const SHORT: usize = 32 << 10;
+
+type Loaded = Result<Result<Program, Rejected>, Stopped>;
+
+/// Makes [`Program`]s: parses, resolves names, and checks types and proof rules.
+#[derive(Clone, Debug, Default)]
+pub struct Loader {
+    parsing: ParseOptions,
+    rules: Rules,
+    warnings_are_errors: bool,
+    allowed: Vec<String>,
+    time: Option<Duration>,
+    cancel: Option<Cancel>,
+}
+
+impl Loader {
+    /// How texts are parsed.
+    #[must_use]
+    pub fn with_parsing(self, parsing: ParseOptions) -> Self {
+        Self { parsing, ..self }
+    }
+
+    /// Adds a proof rule for loops, in place of any with the same name.
+    #[must_use]
+    pub fn with_rule(self, rule: impl LoopRule + 'static) -> Self {
+        Self { rules: self.rules.with(rule), ..self }
+    }
+
+    /// Whether a warning that needs no solver rejects the program.
+    #[must_use]
+    pub fn with_warnings_as_errors(self, warnings_are_errors: bool) -> Self {
+        Self { warnings_are_errors, ..self }
+    }
+
+    /// Silences the warnings with this code, both here and when the program is verified. A comment
+    /// `heyvl: allow(code)` does so for its own line, or for the next if it stands alone.
+    #[must_use]
+    pub fn allowing(mut self, code: impl Into<String>) -> Self {
+        self.allowed.push(code.into());
+        self
+    }
+
+    /// The time for each call of [`load`](Self::load) or [`build`](Self::build). By default there is no
+    /// limit. Input that takes longer is rejected, as [`Rejected::stopped`] tells.
+    #[must_use]
+    pub fn with_timeout(self, time: Duration) -> Self {
+        Self { time: Some(time), ..self }
+    }
+
+    /// A token that stops [`load`](Self::load) and [`build`](Self::build), which then reject their input.
+    #[must_use]
+    pub fn with_cancel(self, cancel: Cancel) -> Self {
+        Self { cancel: Some(cancel), ..self }
+    }
+
+    /// Reads HeyVL texts as one scope.
+    ///
+    /// # Errors
+    /// If there is a syntax, name or type error, or a proof rule is misused. If reading is stopped.
+    pub fn load(&self, sources: Sources) -> Result<Program, Rejected> {
+        let (budget, bytes) =
+            (self.budget(), sources.iter().map(|source| source.text().len()).sum::<usize>());
+        let loaded = if bytes > SHORT && (self.time.is_some() || self.cancel.is_some()) {
+            let (loader, sources, own) = (self.clone(), sources.clone(), budget.clone());
+            Worker::default().run(&budget, move |_| loader.read(&sources, &own)).flatten()
+        } else {
+            self.read(&sources, &budget)
+        };
+        loaded.unwrap_or_else(|stopped| Err(Rejected::unread(sources, stopped)))
+    }
+
+    /// Checks syntax trees as one scope. Their spans point into `sources`, which are not parsed and
+    /// may be in any language.
+    ///
+    /// # Errors
+    /// If a tree is ill-formed or ill-typed, or a proof rule is misused. If checking is stopped.
+    pub fn build(&self, sources: Sources, files: &[ast::File]) -> Result<Program, Rejected> {
+        let built = self.check(&sources, files, false, &self.budget());
+        built.unwrap_or_else(|stopped| Err(Rejected::unread(sources, stopped)))
+    }
+
+    pub(crate) fn parsing(&self) -> &ParseOptions {
+        &self.parsing
+    }
+
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    fn budget(&self) -> Budget {
+        let limits = Limits::default().with_time(self.time.unwrap_or(Duration::MAX));
+        Budget::start(&limits, &self.cancel.clone().unwrap_or_default())
+    }
+
+    fn read(&self, sources: &Sources, budget: &Budget) -> Loaded {
+        let (mut files, mut diagnostics) = (Vec::new(), Vec::new());
+        for source in sources.iter() {
+            budget.check()?;
+            match parse(source, &self.parsing) {
+                Ok(file) => files.push(file),
+                Err(errors) => diagnostics.extend(errors),
+            }
+        }
+        if diagnostics.is_empty() {
+            self.check(sources, &files, true, budget)
+        } else {
+            Ok(Err(Rejected::new(sources.clone(), diagnostics)))
+        }
+    }
+
+    fn check(&self, sources: &Sources, files: &[ast::File], is_parsed: bool, budget: &Budget) -> Loaded {
+        let (typed, mut diagnostics) = check_types_within(files, &self.rules, budget)?;
+        let dependencies = Dependencies::new(&typed);
+        budget.check()?;
+        diagnostics.extend(check_rules(&typed, &dependencies));
+        if diagnostics.is_empty() && typed.procs().all(|(_, proc)| proc.body.is_none()) {
+            let message = "nothing to check: no proc has a body";
+            diagnostics.push(Diagnostic::warning(codes::NOTHING_TO_CHECK, start_of(sources), message));
+        }
+        budget.check()?;
+        diagnostics.extend(traps(&typed));
+        let silence = Silence::new(&self.allowed, sources);
+        diagnostics.retain(|warning| !silence.covers(warning));
+        if self.warnings_are_errors {
+            diagnostics =
+                diagnostics.into_iter().map(|warning| warning.with_severity(Severity::Error)).collect();
+        }
+        let found = Rejected::new(sources.clone(), diagnostics);
+        if found.diagnostics.iter().any(Diagnostic::is_error) {
+            return Ok(Err(found));
+        }
+        Ok(Ok(Program(Arc::new(Checked {
+            sources: found.sources,
+            hazards: hazardous_declarations(&typed, &dependencies, budget)?,
+            silence,
+            typed: Arc::new(typed),
+            dependencies,
+            warnings: found.diagnostics,
+            loader: is_parsed.then(|| Loader { time: None, cancel: None, ..self.clone() }),
+        }))))
+    }
+}
