@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 use heyvl::slicing::Mus;
 use heyvl::{SliceOptions, Verifier};
-use heyvl_cli::{positive, seconds};
+use heyvl_cli::{DEFAULT_MEMORY, positive, seconds};
 
 use crate::input::InputFlags;
 use crate::lsp::{self, Settings};
@@ -22,6 +22,10 @@ pub(crate) struct Flags {
     /// How many slow procs are checked at once [default: the number of cores]
     #[arg(short, long, value_name = "N", value_parser = positive())]
     jobs: Option<usize>,
+
+    /// Stop the running checks when the process holds this much memory, and exit if that does not help
+    #[arg(long, value_name = "MB", default_value_t = DEFAULT_MEMORY, value_parser = positive())]
+    mem: usize,
 
     /// Do not look for the statements that a proof does not need
     #[arg(long)]
@@ -44,6 +48,7 @@ pub(crate) fn run(flags: &Flags) -> Status {
         verifier: Verifier::default().with_slicing(slicing),
         timeout: flags.timeout,
         jobs: flags.jobs.unwrap_or(cores),
+        megabytes: flags.mem,
         warnings_are_errors: flags.input.werr,
     })
 }

@@ -40,6 +40,11 @@ impl Outcome {
         Self { verdict: None, diagnostics: vec![note] }
     }
 
+    pub(super) fn unknown(name: &str, span: Span, reason: &str) -> Self {
+        let headline = Diagnostic::warning(UNKNOWN, span, format!("`{name}` is unknown: {reason}"));
+        Self { verdict: Some(Verdict::Unknown), diagnostics: vec![headline] }
+    }
+
     pub(super) fn crashed(span: Span) -> Self {
         Self { verdict: Some(Verdict::Unknown), diagnostics: vec![internal_error(span)] }
     }

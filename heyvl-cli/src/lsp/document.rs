@@ -157,6 +157,17 @@ impl Document {
         }
     }
 
+    /// Ends the checks that are running. Those that have no verdict yet are unknown for this reason.
+    pub(super) fn stop_checks(&mut self, reason: &str) {
+        for check in self.checks.values_mut() {
+            let Some(task) = check.task.take() else { continue };
+            task.cancel.cancel();
+            let decided = check.outcome.take().filter(|outcome| outcome.verdict.is_some());
+            check.outcome = decided.or_else(|| Some(Outcome::unknown(&task.name, task.span, reason)));
+            self.due.get_or_insert(Instant::now());
+        }
+    }
+
     /// What is known of the procs of the current text, by name, with their spans in it.
     pub(super) fn outcomes(&self) -> Vec<(String, Outcome)> {
         let Some(Ok(loaded)) = (self.stage == Stage::Read).then(|| self.snapshot.load()) else {
@@ -199,8 +210,8 @@ mod tests {
     fn an_edit_cancels_just_the_checks_that_it_affects() {
         // Without threads, all checks stay unfinished.
         let pool = Pool::new(0, &crossbeam_channel::unbounded().0);
-        let (loader, verifier, timeout) = Default::default();
-        let settings = Arc::new(Settings { loader, verifier, timeout, jobs: 0, warnings_are_errors: false });
+        let (loader, verifier, timeout, jobs, megabytes, warnings_are_errors) = Default::default();
+        let settings = Arc::new(Settings { loader, verifier, timeout, jobs, megabytes, warnings_are_errors });
         let text = "proc a() -> () { assert 1 } proc b() -> () { a() } proc c() -> () {}";
         let mut document =
             Document::open(Snapshot::new("a".into(), 1, text.into(), Client::default(), settings), &pool);

@@ -13,6 +13,7 @@ mod document;
 mod fixes;
 mod hover;
 mod lines;
+mod memory;
 mod navigation;
 mod pool;
 mod requests;
@@ -35,6 +36,7 @@ pub(crate) struct Settings {
     pub(crate) verifier: Verifier,
     pub(crate) timeout: Duration,
     pub(crate) jobs: usize,
+    pub(crate) megabytes: usize,
     pub(crate) warnings_are_errors: bool,
 }
 
@@ -51,7 +53,9 @@ pub(crate) fn serve(settings: Settings) -> Status {
         }
         sender.send(Event::Hangup).ok();
     };
-    if thread::Builder::new().spawn(read).is_err() {
+    let (megabytes, alarm) = (settings.megabytes, events.clone());
+    let watch = move || memory::watch(megabytes, &alarm);
+    if thread::Builder::new().spawn(read).is_err() || thread::Builder::new().spawn(watch).is_err() {
         return Status::Failure;
     }
     Server::new(settings, events).run(&inbox)

@@ -23,6 +23,7 @@ use super::snapshot::Snapshot;
 use super::transport::Garbled;
 use super::{Settings, requests};
 use crate::status::Status;
+use crate::watchdog::Stop;
 
 const MAX_THREADS: usize = 64;
 /// How long cancelled work may take to leave Z3 before the process ends.
@@ -34,6 +35,7 @@ pub(super) enum Event {
     Read { snapshot: Arc<Snapshot>, crashed: bool },
     Attempted(Attempt),
     Answered(Response),
+    OutOfMemory { is_lasting: bool },
 }
 
 #[derive(Clone, Copy)]
@@ -66,15 +68,24 @@ impl Server {
 
     pub(super) fn run(mut self, inbox: &Receiver<Event>) -> Status {
         // An error means that the client has stopped listening.
-        let is_orderly = self.serve(inbox).is_ok() && matches!(self.phase, Phase::ShutDown);
+        let status = self.serve(inbox).unwrap_or(Status::Failure);
         self.documents.clear();
         self.pending.values().for_each(Cancel::cancel);
         let deadline = Instant::now() + GRACE;
         [self.answering, self.quick, self.slow].into_iter().for_each(|pool| pool.finish(deadline));
-        if is_orderly { Status::Success } else { Status::Failure }
+        status
     }
 
-    fn serve(&mut self, inbox: &Receiver<Event>) -> io::Result<()> {
+    /// How the server ends if the client leaves now.
+    fn farewell(&self) -> Status {
+        if matches!(self.phase, Phase::ShutDown) { Status::Success } else { Status::Failure }
+    }
+
+    fn out_of_memory(&self) -> Stop {
+        Stop::Memory { megabytes: self.settings.megabytes }
+    }
+
+    fn serve(&mut self, inbox: &Receiver<Event>) -> io::Result<Status> {
         loop {
             let first = match self.documents.values().filter_map(|document| document.due).min() {
                 Some(due) => inbox.recv_deadline(due).ok(),
@@ -83,9 +94,17 @@ impl Server {
             // All that has piled up comes first, so that one publication covers it.
             for event in first.into_iter().chain(inbox.try_iter().take(inbox.len())) {
                 match event {
-                    Event::Hangup => return Ok(()),
+                    Event::Hangup => return Ok(self.farewell()),
                     Event::Incoming(Ok(Message::Notification(last))) if last.method == "exit" => {
-                        return Ok(());
+                        return Ok(self.farewell());
+                    }
+                    Event::OutOfMemory { is_lasting: true } => {
+                        let message = format!("heyvl stops: {}", self.out_of_memory());
+                        send(Notification::new(
+                            "window/showMessage".into(),
+                            json!({ "type": 1, "message": message }),
+                        ))?;
+                        return Ok(Status::OutOfMemory);
                     }
                     event => self.handle(event)?,
                 }
@@ -114,6 +133,11 @@ impl Server {
                 if let Some(document) = self.documents.get_mut(&attempt.task.uri) {
                     document.record(attempt, &self.slow);
                 }
+            }
+            Event::OutOfMemory { .. } => {
+                let reason = self.out_of_memory().to_string();
+                self.documents.values_mut().for_each(|document| document.stop_checks(&reason));
+                self.pending.values().for_each(Cancel::cancel);
             }
             Event::Answered(response) => {
                 if self.pending.remove(&response.id).is_some() {

@@ -124,3 +124,22 @@ fn every_prefix_of_a_program_is_answered() {
         assert!(editor.until(|all| !all.is_empty()).iter().all(|one| one["code"] != "internal-error"));
     }
 }
+
+#[test]
+fn a_proc_that_reaches_the_memory_limit_is_unknown_and_the_server_goes_on() {
+    let mut editor = Editor::start(&["--mem", "200", "--timeout", "1000"]);
+    editor.check(GOOD, 1);
+    let hungry = "proc hungry() -> (n: UInt) post n { n = unif(0, 2000000) }";
+    let diagnostics = editor.check(&format!("{GOOD}{hungry}"), 2);
+    assert_eq!(verdicts(&diagnostics), ["verified", "unknown"]);
+    let message = &coded(&diagnostics, "unknown")["message"];
+    assert_eq!(message, "`hungry` is unknown: the memory limit of 200 MB was reached");
+    assert_eq!(ask(&mut editor, "definition", GOOD, "n")["uri"], URI);
+}
+
+#[test]
+fn a_server_that_stays_above_the_memory_limit_says_so_and_exits() {
+    let mut editor = Editor::start(&["--mem", "1"]);
+    assert_eq!(editor.receive()["params"]["message"], "heyvl stops: the memory limit of 1 MB was reached");
+    assert_eq!(editor.server.wait().unwrap().code(), Some(3));
+}
