@@ -2,7 +2,7 @@
 //! `heyvl verify`.
 //!
 //! [`run`] reads and decodes the file, prints the answer as text or JSON, picks the exit code, and
-//! copes with Ctrl-C, a closed pipe and the memory limit. The frontend only translates.
+//! copes with Ctrl-C, a closed pipe and the limits on time and memory. The frontend only translates.
 //!
 //! ```no_run
 //! use clap::Parser;
@@ -19,7 +19,7 @@
 //!
 //! fn main() -> std::process::ExitCode {
 //!     let flags = Arguments::parse().frontend;
-//!     frontend::run(&flags, |sources, session| {
+//!     frontend::run(&flags.clone(), move |sources, session| {
 //!         let file = translate(&sources)?;
 //!         if flags.emit_heyvl {
 //!             return Ok(Answer::Heyvl(file));
@@ -31,16 +31,15 @@
 //! }
 //! ```
 
-use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
 
 use clap::Args;
-use heyvl::{ProcReport, Program, Rejected, SliceOptions, Sources, Verifier, ast};
+use heyvl::{ProcReport, Program, Rejected, SliceOptions, Sources, ast};
 
 use crate::output::{Output, Style, lock};
+pub use crate::session::Session;
 use crate::watchdog::Watchdog;
 use crate::{CommonFlags, DEFAULT_MEMORY, input, positive, status};
 
@@ -96,27 +95,6 @@ impl FrontendFlags {
     }
 }
 
-/// One run of a frontend. All its queries share the time of `--timeout`.
-#[derive(Debug)]
-pub struct Session {
-    verifier: Verifier,
-    start: Instant,
-    timeout: Duration,
-}
-
-impl Session {
-    /// A verifier with the slicing that the flags ask for and the time that is left now. Ctrl-C
-    /// cancels it.
-    pub fn verifier(&self) -> Verifier {
-        self.verifier.clone().with_timeout(self.time_left())
-    }
-
-    /// What is left of `--timeout`.
-    pub fn time_left(&self) -> Duration {
-        self.timeout.saturating_sub(self.start.elapsed())
-    }
-}
-
 /// What a frontend has to say about a file that it accepts.
 #[derive(Debug)]
 pub enum Answer {
@@ -130,7 +108,7 @@ pub enum Answer {
 /// the frontend adds count as parts of it. Call this once, since it takes over Ctrl-C.
 pub fn run(
     flags: &FrontendFlags,
-    answer: impl FnOnce(Sources, &Session) -> Result<Answer, Rejected>,
+    answer: impl FnOnce(Sources, &Session) -> Result<Answer, Rejected> + Send + 'static,
 ) -> ExitCode {
     let style = Style { format: flags.common.format, timings: false, werr: false, smt: false };
     let watchdog = Watchdog::default();
@@ -138,28 +116,28 @@ pub fn run(
     let shared = output.clone();
     watchdog.start(flags.mem, move || _ = lock(&shared).finish());
 
-    if let Some(remark) = flags.common.idle_flag().filter(|_| !flags.slice_program) {
-        lock(&output).remark(remark);
-    }
-    let text = input::read(&flags.file);
     let verifier = flags.common.verifier().with_slicing(flags.slice_options()).with_cancel(watchdog.cancel());
     // Tearing down Z3 takes longer than many a proof, and the process is about to end.
-    let session =
-        ManuallyDrop::new(Session { verifier, start: Instant::now(), timeout: flags.common.timeout });
-    let answer = text.and_then(|text| {
-        let mut sources = Sources::new();
-        sources.add(input::name(&flags.file), text);
-        answer(sources, &session)
-    });
+    std::mem::forget(verifier.clone());
+    let mut sources = Sources::new();
+    let answer = input::read(&flags.file).map_or_else(
+        |rejected| Some(Err(rejected)),
+        |text| {
+            sources.add(input::name(&flags.file), text);
+            let sources = sources.clone();
+            Session::run(verifier, flags.common.timeout, move |session| answer(sources, session))
+        },
+    );
 
     let mut output = lock(&output);
     match answer {
-        Ok(Answer::Heyvl(file)) => return output.finish_with(&file.to_string()).into(),
-        Ok(Answer::Checked(program, procs)) => {
+        None => output.out_of_time(&sources, "main"),
+        Some(Ok(Answer::Heyvl(file))) => return output.finish_with(&file.to_string()).into(),
+        Some(Ok(Answer::Checked(program, procs))) => {
             output.begin(&program, &program.procs().collect::<Vec<_>>());
             procs.iter().for_each(|proc| output.finished(proc));
         }
-        Err(rejected) => output.rejected(&rejected),
+        Some(Err(rejected)) => output.rejected(&rejected),
     }
     output.finish().into()
 }

@@ -16,6 +16,7 @@ pub mod input;
 #[doc(hidden)]
 pub mod output;
 mod progress;
+mod session;
 #[doc(hidden)]
 pub mod status;
 #[doc(hidden)]

@@ -178,6 +178,14 @@ impl Output {
         }
     }
 
+    /// Reports the one proc of sources whose translation took all the time.
+    pub(crate) fn out_of_time(&mut self, sources: &Sources, name: &str) {
+        self.sources = sources.clone();
+        self.files(sources, &[]);
+        self.unfinished(name, Span::default(), &Stopped::Time.to_string());
+        self.worsen(Status::Timeout);
+    }
+
     fn unfinished(&mut self, name: &str, span: Span, reason: &str) {
         self.summary.add_unfinished();
         self.worsen(Status::Failure);

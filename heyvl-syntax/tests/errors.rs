@@ -118,9 +118,11 @@ fn look_alikes_get_their_spelling() {
             ("x = ¬a", "write `!`"),
             ("@error_msg(“a”) skip", "write `\"`"),
             ("var x: ℕ", "write `UInt`"),
+            ("// a\u{2028}assert 0", "line separator does not end the comment"),
+            ("// a\u{85}assert 0", "line separator does not end the comment"),
         ],
     );
-    assert_eq!(errors("// a ≤ b\n@error_msg(\"a − “b”\") skip", &raw()), [""; 0]);
+    assert_eq!(errors("// a ≤ b\u{2029}\n@error_msg(\"a − “b”\") skip", &raw()), [""; 0]);
 }
 
 #[test]

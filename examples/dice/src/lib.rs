@@ -20,7 +20,6 @@
 mod check;
 mod claim;
 mod codes;
-mod deadline;
 mod decide;
 mod encode;
 mod flat;
@@ -38,7 +37,6 @@ use heyvl::{Diagnostic, Rational, Rejected, Sources, Span, ast};
 
 use crate::check::Checked;
 pub use crate::claim::{Claim, ParseError, Probability, Value};
-pub use crate::deadline::Deadline;
 pub use crate::decide::{Checker, Outcome};
 use crate::encode::Form;
 use crate::flat::{Action, Atom, Flat};

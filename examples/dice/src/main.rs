@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Parser};
 use heyvl_cli::frontend::{self, Answer, FrontendFlags};
-use heyvl_dice::{Checker, Claim, Deadline, Options, Outcome, Probability, Program, Slicing, Value};
+use heyvl_dice::{Checker, Claim, Options, Outcome, Probability, Program, Slicing, Value};
 
 /// Proves or refutes a bound on the probability that a Dice program gives a value, given its
 /// observations, and shows on the source why.
@@ -59,22 +59,19 @@ fn main() -> ExitCode {
         (_, true) => Slicing::Conditions,
         _ => Slicing::None,
     };
-    let work = move |sources, deadline: &Deadline| {
+    frontend::run(&arguments.frontend, move |sources, session| {
         let program = Program::load(sources, &options)?;
         if flags.emit_heyvl {
             return program.to_heyvl(&claim, slicing).map(Answer::Heyvl);
         }
         let answer =
             |outcome: Outcome| Answer::Checked(outcome.program().clone(), vec![outcome.report().clone()]);
-        Checker::new(deadline.verifier())
-            .with_timeout(deadline.time_left())
+        Checker::new(session.verifier())
+            .with_timeout(session.time_left())
             .with_search(flags.slice_options())
             .with_error_slice_time(if flags.slices_errors() { arguments.slice_time } else { Duration::ZERO })
             .with_proof_slicing(slicing)
-            .check_with(&program, &claim, |verdict| deadline.settle(answer(verdict)))
+            .check_with(&program, &claim, |verdict| session.settle(answer(verdict)))
             .map(answer)
-    };
-    frontend::run(&arguments.frontend, |sources, session| {
-        Deadline::keep(sources, &session.verifier(), session.time_left(), work)
     })
 }

@@ -5,13 +5,13 @@ use std::time::Duration;
 use heyvl::{
     Diagnostic, ProcReport, Program, Rejected, SliceOptions, Stopped, UnknownReason, Verdict, Verifier,
 };
-use heyvl_cli::frontend::{Answer, FrontendFlags};
+use heyvl_cli::frontend::{Answer, FrontendFlags, Session};
 
 use crate::claim::{Checker, Plan, Rule};
 use crate::encode::{Coin, Form};
 use crate::scope::written;
 use crate::wording::Wording;
-use crate::{Deadline, Problem, codes};
+use crate::{Problem, codes};
 
 /// What a checker gets before the other has its turn, at first.
 const FIRST_TURN: Duration = Duration::from_secs(1);
@@ -38,7 +38,7 @@ impl Problem {
     ///
     /// # Errors
     /// At the first name or type error, or if the translation would exceed a limit.
-    pub fn answer(&self, flags: &FrontendFlags, deadline: &Deadline) -> Result<Answer, Rejected> {
+    pub fn answer(&self, flags: &FrontendFlags, session: &Session) -> Result<Answer, Rejected> {
         let form = if flags.slice_program { Form::Program } else { Form::Branches };
         let emit = |rules: &[Rule]| {
             let form = if flags.slices_proofs() { form } else { Form::Plain };
@@ -46,8 +46,8 @@ impl Problem {
         };
         let (attempt, notes) = match &self.claim.plan {
             Plan::Fixed(rules) if flags.emit_heyvl => return self.program().and_then(|_| emit(rules)),
-            Plan::Fixed(rules) => (self.attempt(rules, Form::Plain, || unsliced(deadline))?, Vec::new()),
-            Plan::Search(checkers) => self.search(checkers, deadline)?,
+            Plan::Fixed(rules) => (self.attempt(rules, Form::Plain, || unsliced(session))?, Vec::new()),
+            Plan::Search(checkers) => self.search(checkers, session)?,
         };
         if flags.emit_heyvl {
             return emit(&attempt.rules);
@@ -57,8 +57,8 @@ impl Problem {
         if verdict == Verdict::Refuted && flags.slices_errors()
             || verdict == Verdict::Verified && flags.slices_proofs()
         {
-            deadline.settle(self.retold(&attempt, &notes));
-            if let Some(sliced) = self.explained(&attempt, form, deadline) {
+            session.settle(self.retold(&attempt, &notes));
+            if let Some(sliced) = self.explained(&attempt, form, session) {
                 return Ok(self.retold(&sliced, &notes));
             }
         }
@@ -90,13 +90,13 @@ impl Problem {
     }
 
     /// The same verdict with slices, if there is time and room for that.
-    fn explained(&self, plain: &Attempt, form: Form, deadline: &Deadline) -> Option<Attempt> {
+    fn explained(&self, plain: &Attempt, form: Form, session: &Session) -> Option<Attempt> {
         // If choices are too hard for the solver, the rest of the time can still blame a clause.
         for (form, quarters) in [(form, 3), (Form::Plain, 4)] {
-            if deadline.time_left().is_zero() {
+            if session.time_left().is_zero() {
                 break;
             }
-            let verifier = || deadline.verifier().with_timeout(deadline.time_left() / 4 * quarters);
+            let verifier = || session.verifier().with_timeout(session.time_left() / 4 * quarters);
             let Ok(sliced) = self.attempt(&plain.rules, form, verifier) else { continue };
             if sliced.report.verdict() == plain.report.verdict() {
                 return Some(sliced);
@@ -111,7 +111,7 @@ impl Problem {
     fn search(
         &self,
         checkers: &[Checker],
-        deadline: &Deadline,
+        session: &Session,
     ) -> Result<(Attempt, Vec<Diagnostic>), Rejected> {
         let start = |checker| Progress { checker, spent: Duration::ZERO, ruled_out: None, is_done: false };
         let mut all: Vec<_> = checkers.iter().cloned().map(start).collect();
@@ -120,10 +120,10 @@ impl Problem {
             let is_alone = all.iter().filter(|one| !one.is_done).count() == 1;
             let own =
                 all.iter_mut().min_by_key(|one| (one.is_done, one.spent)).expect("a search has a checker");
-            let (k, is_induction, left) = (own.checker.k, own.checker.is_induction(), deadline.time_left());
+            let (k, is_induction, left) = (own.checker.k, own.checker.is_induction(), session.time_left());
             // A query that outlasts its turn comes up again, with a longer one.
             let turn = if is_alone { left } else { left.min(FIRST_TURN.max(own.spent * 2)) };
-            let verifier = || unsliced(deadline).with_timeout(turn.min(deadline.time_left()));
+            let verifier = || unsliced(session).with_timeout(turn.min(session.time_left()));
             let attempt = self.attempt(&own.checker.rules(), Form::Plain, verifier)?;
             own.spent += attempt.report.timings().total();
             let mut is_over = false;
@@ -155,6 +155,6 @@ impl Problem {
     }
 }
 
-fn unsliced(deadline: &Deadline) -> Verifier {
-    deadline.verifier().with_slicing(SliceOptions::default().without_error_slices())
+fn unsliced(session: &Session) -> Verifier {
+    session.verifier().with_slicing(SliceOptions::default().without_error_slices())
 }

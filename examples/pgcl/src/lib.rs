@@ -17,7 +17,6 @@
 mod check;
 mod claim;
 mod codes;
-mod deadline;
 mod encode;
 mod flags;
 mod header;
@@ -31,7 +30,6 @@ mod wording;
 use heyvl::{Diagnostic, Loader, Program, Rejected, Sources, ast};
 
 use crate::claim::{Claim, Rule};
-pub use crate::deadline::Deadline;
 use crate::encode::{Form, Translation};
 pub use crate::flags::ClaimFlags;
 use crate::lexer::Text;

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use heyvl_cli::frontend::{self, FrontendFlags};
-use heyvl_pgcl::{ClaimFlags, Deadline, Problem};
+use heyvl_pgcl::{ClaimFlags, Problem};
 
 /// Verifies a pGCL program, and explains the result on its source.
 ///
@@ -24,9 +24,7 @@ struct Arguments {
 
 fn main() -> ExitCode {
     let Arguments { frontend: flags, claim } = Arguments::parse();
-    frontend::run(&flags.clone(), |sources, session| {
-        Deadline::keep(sources, &session.verifier(), session.time_left(), move |sources, deadline| {
-            Problem::read(sources, &claim)?.answer(&flags, deadline)
-        })
+    frontend::run(&flags.clone(), move |sources, session| {
+        Problem::read(sources, &claim)?.answer(&flags, session)
     })
 }

@@ -31,7 +31,21 @@ pub(super) fn bracket_depth(source: &Source, limit: usize) -> Result<usize, Diag
                 at += 1;
             }
             _ if comments > 0 => {}
-            (b'/', Some(b'/')) => at = find(at, b"\n\r").unwrap_or(bytes.len()),
+            (b'/', Some(b'/')) => {
+                at = find(at, b"\n\r").unwrap_or(bytes.len());
+                // Some editors begin a line there, and would show as code what is read as a comment.
+                let comment = source.text()[start..at].trim_end();
+                if let Some((offset, mark)) = comment.match_indices(['\u{85}', '\u{2028}', '\u{2029}']).next()
+                {
+                    let message = "this Unicode line separator does not end the comment";
+                    return Err(Diagnostic::error(
+                        codes::LOOK_ALIKE,
+                        span(start + offset, mark.len()),
+                        message,
+                    )
+                    .with_help("write a line break or a space"));
+                }
+            }
             (b'"', _) => match find(at, b"\"") {
                 Some(end) => at = end + 1,
                 None => {

@@ -1,1 +1,0 @@
-../../pgcl/src/deadline.rs
