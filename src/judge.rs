@@ -270,7 +270,13 @@ impl Judge<'_> {
     }
 
     fn unknown(&mut self, goal: Check, conditions: Vec<(&Condition, Check)>) {
-        let is_stuck = matches!(goal, Check::Undecided(_));
+        // A program that is too large would be so again for each of its checks.
+        let is_stuck = matches!(
+            goal,
+            Check::Undecided(
+                Undecided::Solver(_) | Undecided::Stopped(Stopped::Time | Stopped::SolverResources(_))
+            )
+        );
         let goal = (self.proc.name_span, format!("the claim of `{}`", self.proc.name), goal);
         let conditions = conditions.into_iter().map(|(Condition { failure, .. }, check)| {
             (failure.span(), format!("the side condition that rules out \"{}\"", failure.message()), check)

@@ -12,7 +12,7 @@ use heyvl::{ProcReport, Program, Rejected, Source, Sources, Span, Stopped, Unkno
 use crate::Format;
 use crate::progress::Progress;
 use crate::status::Status;
-use crate::watchdog::Watchdog;
+use crate::watchdog::{Stop, Watchdog};
 
 /// What is printed, and how.
 #[derive(Clone, Copy)]
@@ -39,8 +39,8 @@ pub struct Output {
     sources: Sources,
     /// The procs of the current program that are not printed yet, in source order.
     waiting: VecDeque<(String, Span)>,
-    /// Those of them that are finished.
-    finished: HashMap<Span, ProcReport>,
+    /// Those of them that are finished, or given up.
+    finished: HashMap<Span, Result<ProcReport, Stop>>,
     progress: Option<Progress>,
 }
 
@@ -134,12 +134,31 @@ impl Output {
     /// Prints a proc as soon as all before it are finished.
     pub fn finished(&mut self, proc: &ProcReport) {
         // Only the watchdog knows why it was cancelled, so it counts as unfinished.
-        if proc.reason() != Some(&UnknownReason::Stopped(Stopped::Cancelled)) {
-            self.finished.insert(proc.span(), proc.clone());
+        if !is_cancelled(proc) {
+            self.ended(proc.span(), Ok(proc.clone()));
         }
-        while let Some(proc) = self.waiting.front().and_then(|(_, span)| self.finished.remove(span)) {
-            self.waiting.pop_front();
-            self.proc(&proc);
+    }
+
+    /// Like [`finished`](Self::finished), for a proc that the watchdog has stopped.
+    pub fn give_up(&mut self, span: Span, stop: Stop) {
+        self.worsen(stop.status());
+        self.ended(span, Err(stop));
+    }
+
+    fn ended(&mut self, span: Span, ending: Result<ProcReport, Stop>) {
+        self.finished.insert(span, ending);
+        while let Some((name, span)) = self.waiting.pop_front_if(|(_, span)| self.finished.contains_key(span))
+        {
+            self.ending(&name, span, "");
+        }
+    }
+
+    /// Prints how a proc has ended. If it has not, it is unknown for the reason `otherwise`.
+    fn ending(&mut self, name: &str, span: Span, otherwise: &str) {
+        match self.finished.remove(&span) {
+            Some(Ok(proc)) => self.proc(&proc),
+            Some(Err(stop)) => self.unfinished(name, span, &stop.to_string()),
+            None => self.unfinished(name, span, otherwise),
         }
     }
 
@@ -215,10 +234,7 @@ impl Output {
         let stop = self.watchdog.stop();
         let reason = stop.map_or_else(|| Stopped::Cancelled.to_string(), |stop| stop.to_string());
         while let Some((name, span)) = self.waiting.pop_front() {
-            match self.finished.remove(&span) {
-                Some(proc) => self.proc(&proc),
-                None => self.unfinished(&name, span, &reason),
-            }
+            self.ending(&name, span, &reason);
         }
         if let Some(stop) = stop {
             self.worsen(stop.status());
@@ -261,13 +277,18 @@ impl Output {
         }
         if let Err(error) = self.write(io::stdout(), text) {
             self.closed = true;
-            self.watchdog.cancel().cancel();
+            self.watchdog.abort();
             self.worsen(Status::Failure);
             if error.kind() != io::ErrorKind::BrokenPipe {
                 self.error(format!("the results cannot be written: {error}"));
             }
         }
     }
+}
+
+/// Whether a proc was cancelled before it had a verdict.
+pub fn is_cancelled(proc: &ProcReport) -> bool {
+    proc.reason() == Some(&UnknownReason::Stopped(Stopped::Cancelled))
 }
 
 pub fn lock(output: &Mutex<Output>) -> MutexGuard<'_, Output> {

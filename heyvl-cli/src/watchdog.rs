@@ -1,8 +1,8 @@
 //! Stops a run on Ctrl-C, or when it takes too much memory.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 use std::{fmt, process, thread};
 
 use heyvl::Cancel;
@@ -13,6 +13,9 @@ use crate::status::Status;
 const POLL: Duration = Duration::from_millis(10);
 /// How long cancelled work may take to return. The programs read and parse without the token.
 const GRACE: Duration = Duration::from_millis(500);
+
+/// How long an attempt that was cancelled may take to give its memory back.
+const RECOVERY: Duration = Duration::from_secs(2);
 
 /// Why a run ends early.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +47,14 @@ impl fmt::Display for Stop {
 pub struct Watchdog {
     cancel: Cancel,
     stop: Arc<OnceLock<Stop>>,
+    attempt: Arc<Mutex<Option<Attempt>>>,
+}
+
+/// Work that can be given up without ending the run.
+struct Attempt {
+    cancel: Cancel,
+    /// When it reached the memory limit, and that limit.
+    starved: Option<(Instant, usize)>,
 }
 
 impl Watchdog {
@@ -63,9 +74,9 @@ impl Watchdog {
         let interrupted = Arc::new(AtomicBool::new(false));
         let (watchdog, flag) = (self.clone(), interrupted.clone());
         let watch = move || {
-            let stop = wait_for_stop(&flag, megabytes, tick);
+            let stop = watchdog.wait_for_stop(&flag, megabytes, tick);
             watchdog.stop.get_or_init(|| stop);
-            watchdog.cancel.cancel();
+            watchdog.abort();
             thread::sleep(GRACE);
             // On a thread of its own, since it blocks while nobody reads our output.
             let speaker = thread::Builder::new().spawn(last_words);
@@ -90,22 +101,62 @@ impl Watchdog {
     pub fn stop(&self) -> Option<Stop> {
         self.stop.get().copied()
     }
+
+    /// Cancels all work.
+    pub fn abort(&self) {
+        self.cancel.cancel();
+        self.current().iter().for_each(|attempt| attempt.cancel.cancel());
+    }
+
+    /// Runs `work` with a token of its own. At the memory limit just that is cancelled, and if this
+    /// brings the memory back, the run can go on: then the limit is returned.
+    pub fn attempt(&self, work: impl FnOnce(&Cancel)) -> Option<Stop> {
+        let cancel = Cancel::new();
+        *self.current() = Some(Attempt { cancel: cancel.clone(), starved: None });
+        if self.cancel.is_cancelled() {
+            cancel.cancel();
+        }
+        work(&cancel);
+        loop {
+            let mut current = self.current();
+            let limit = current.as_ref()?.starved.map(|(_, megabytes)| megabytes);
+            let limit = limit.filter(|_| !self.cancel.is_cancelled());
+            if limit.is_none_or(|megabytes| !holds(megabytes)) {
+                *current = None;
+                return limit.map(|megabytes| Stop::Memory { megabytes });
+            }
+            drop(current);
+            thread::sleep(POLL);
+        }
+    }
+
+    fn current(&self) -> MutexGuard<'_, Option<Attempt>> {
+        self.attempt.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn wait_for_stop(&self, interrupted: &AtomicBool, megabytes: usize, tick: impl Fn()) -> Stop {
+        loop {
+            thread::sleep(POLL);
+            if interrupted.load(Ordering::Relaxed) {
+                return Stop::Interrupted;
+            }
+            if holds(megabytes) && !self.may_recover(megabytes) {
+                return Stop::Memory { megabytes };
+            }
+            tick();
+        }
+    }
+
+    /// Cancels the attempt, if there is one. Returns whether there is still time for that to help.
+    fn may_recover(&self, megabytes: usize) -> bool {
+        self.current().as_mut().is_some_and(|attempt| {
+            attempt.cancel.cancel();
+            attempt.starved.get_or_insert((Instant::now(), megabytes)).0.elapsed() < RECOVERY
+        })
+    }
 }
 
 /// Whether the process holds this much memory.
 pub fn holds(megabytes: usize) -> bool {
     memory_stats::memory_stats().is_some_and(|used| used.physical_mem >> 20 >= megabytes)
-}
-
-fn wait_for_stop(interrupted: &AtomicBool, megabytes: usize, tick: impl Fn()) -> Stop {
-    loop {
-        thread::sleep(POLL);
-        if interrupted.load(Ordering::Relaxed) {
-            return Stop::Interrupted;
-        }
-        if holds(megabytes) {
-            return Stop::Memory { megabytes };
-        }
-        tick();
-    }
 }

@@ -264,7 +264,23 @@ fn a_timeout_costs_one_proc_and_keeps_the_order() {
 }
 
 #[test]
-fn the_memory_limit_stops_the_run_and_says_so() {
+fn the_memory_limit_costs_only_the_proc_that_reaches_it() {
+    let hungry = "proc hungry() -> (n: UInt) post n { n = unif(0, 2000000) }";
+    let folder = Folder::with(&[("a", &format!("{hungry}{GOOD}{BAD}")), ("b", GOOD)]);
+    for jobs in [1, 2] {
+        let run = folder.run(&format!("a b --mem 200 --timeout 1000 --jobs {jobs}"));
+        let verdicts: Vec<_> = run.out.lines().filter(|line| line.contains("::")).collect();
+        let starved = "a::hungry: unknown (the memory limit of 200 MB was reached)";
+        assert_eq!(
+            verdicts,
+            [starved, "a::good: verified", "a::bad: refuted (the claim is false)", "b::good: verified"]
+        );
+        assert_eq!(run.code, 3);
+    }
+}
+
+#[test]
+fn a_memory_limit_that_cannot_be_kept_stops_the_run_and_says_so() {
     let (code, document) = Folder::with(&[("a", HARD)]).json("a --mem 1");
     assert_eq!((code, &document["stopped"]), (3, &json!("the memory limit of 1 MB was reached")));
     assert!(

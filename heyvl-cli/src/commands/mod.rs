@@ -44,7 +44,7 @@ struct ResourceFlags {
     #[arg(short, long, value_name = "N", value_parser = positive())]
     jobs: Option<usize>,
 
-    /// Stop when the process holds this much memory
+    /// The memory that the process may hold
     #[arg(long, value_name = "MB", default_value_t = DEFAULT_MEMORY, value_parser = positive())]
     mem: usize,
 }

@@ -1,20 +1,20 @@
 //! `heyvl verify`.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashMap};
 use std::io::{self, IsTerminal};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use clap::Args;
-use heyvl::{Event, Program, Source, Span, Verifier};
+use heyvl::{Event, ProcReport, Program, Source, Span, Verifier};
 use heyvl_cli::CommonFlags;
 use regex_lite::Regex;
 
 use super::ResourceFlags;
 use crate::dumps::SmtFolder;
 use crate::input::{self, InputFlags};
-use crate::output::{Output, Style, lock};
+use crate::output::{Output, Style, is_cancelled, lock};
 use crate::status::Status;
 use crate::watchdog::Watchdog;
 
@@ -115,7 +115,14 @@ pub(crate) fn run(flags: &Flags) -> Status {
         SmtFolder::create(path).map_err(report).ok()
     });
     // Tearing down Z3 takes longer than many a proof, and the process is about to end.
-    let mut run = ManuallyDrop::new(Run { flags, verifier, output: &output, smt_folder, matched: None });
+    let mut run = ManuallyDrop::new(Run {
+        flags,
+        verifier,
+        watchdog: &watchdog,
+        output: &output,
+        smt_folder,
+        matched: None,
+    });
 
     let (loader, inputs) = (flags.common.timed(flags.input.loader()), input::find(&flags.paths));
     let scopes = inputs.chunks(if flags.join { usize::MAX } else { 1 });
@@ -141,6 +148,7 @@ pub(crate) fn run(flags: &Flags) -> Status {
 struct Run<'a> {
     flags: &'a Flags,
     verifier: Verifier,
+    watchdog: &'a Watchdog,
     output: &'a Mutex<Output>,
     smt_folder: Option<SmtFolder>,
     /// Whether any proc passed the filter, once a program was accepted.
@@ -159,12 +167,11 @@ impl Run<'_> {
     }
 
     fn check(&mut self, program: &Program) {
-        let file = |span: Span| program.sources().get(span.source()).map_or("", Source::name);
         let passes = |&(name, span): &(&str, Span)| {
             self.flags
                 .filter
                 .as_ref()
-                .is_none_or(|filter| filter.is_match(&format!("{}::{name}", file(span))))
+                .is_none_or(|filter| filter.is_match(&format!("{}::{name}", file(program, span))))
         };
         let mut procs: Vec<_> = program.procs().filter(passes).collect();
         *self.matched.get_or_insert(false) |= !procs.is_empty();
@@ -175,16 +182,50 @@ impl Run<'_> {
         lock(self.output).skipped(program.procs().count() - procs.len());
         lock(self.output).begin(program, &procs);
 
-        let wanted: HashSet<_> = procs.iter().map(|&(_, span)| span).collect();
-        let verifier = self.verifier.clone().with_filter(move |_, span| wanted.contains(&span));
-        verifier.verify_with(program, |event| {
-            let Event::Finished(proc) = event else { return };
-            let mut output = lock(self.output);
-            output.finished(proc);
-            if let Some(Err(error)) = self.smt_folder.as_mut().map(|to| to.write(file(proc.span()), proc)) {
-                output.error(format!("cannot write the scripts of `{}`: {error}", proc.name()));
-                self.smt_folder = None;
-            }
-        });
+        self.verify(program, procs.iter().map(|&(_, span)| span).collect());
     }
+
+    /// Checks the procs with these places. One that reaches the memory limit costs only itself. If
+    /// others may have run beside it, all that are left start again one by one.
+    fn verify(&mut self, program: &Program, mut open: BTreeSet<Span>) {
+        let places: HashMap<_, _> = program.procs().collect();
+        let mut verifier = self.verifier.clone();
+        let mut is_alone = open.len() == 1 || self.flags.resources.jobs == Some(1);
+        while !open.is_empty() {
+            let (wanted, mut running) = (open.clone(), BTreeSet::new());
+            let filtered = verifier.clone().with_filter(move |_, span| wanted.contains(&span));
+            let starved = self.watchdog.attempt(|cancel| {
+                filtered.with_cancel(cancel.clone()).verify_with(program, |event| match event {
+                    Event::Started(name) if !cancel.is_cancelled() => _ = running.insert(places[name]),
+                    Event::Finished(proc) if !is_cancelled(proc) => {
+                        running.remove(&proc.span());
+                        open.remove(&proc.span());
+                        self.finished(program, proc);
+                    }
+                    _ => {}
+                });
+            });
+            let Some(stop) = starved else { return };
+            // The memory may have been that of a proc whose verdict stands.
+            if let Some(hungry) = running.pop_first().filter(|_| is_alone) {
+                open.remove(&hungry);
+                lock(self.output).give_up(hungry, stop);
+            }
+            (verifier, is_alone) = (verifier.with_jobs(1), true);
+        }
+    }
+
+    fn finished(&mut self, program: &Program, proc: &ProcReport) {
+        let mut output = lock(self.output);
+        output.finished(proc);
+        let file = file(program, proc.span());
+        if let Some(Err(error)) = self.smt_folder.as_mut().map(|to| to.write(file, proc)) {
+            output.error(format!("cannot write the scripts of `{}`: {error}", proc.name()));
+            self.smt_folder = None;
+        }
+    }
+}
+
+fn file(program: &Program, span: Span) -> &str {
+    program.sources().get(span.source()).map_or("", Source::name)
 }

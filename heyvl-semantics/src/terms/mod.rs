@@ -401,7 +401,9 @@ impl Terms {
     /// `select(list, index)`
     pub fn select(&mut self, mut list: TermId, index: TermId) -> TermId {
         while let Term::Store(inner, stored_at, value) = self[list] {
-            match self.eq(stored_at, index) {
+            let are_constants = [stored_at, index].iter().all(|&at| matches!(self[at], Term::Number(_)));
+            match if are_constants { TermId::of_bool(stored_at == index) } else { self.eq(stored_at, index) }
+            {
                 TermId::TRUE => return value,
                 TermId::FALSE => list = inner,
                 _ => break,

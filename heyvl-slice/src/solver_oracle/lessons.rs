@@ -103,6 +103,7 @@ impl Lessons {
                 pending.extend_from_slice(all);
                 continue;
             }
+            terms.check().ok()?;
             let parts = terms.reachable([condition], |_| true);
             let support = parts.iter().filter_map(|part| switches.binary_search(part).ok()).collect();
             conditions.push(Condition { term: condition, size: parts.len(), support });

@@ -247,6 +247,9 @@ impl Oracle for SolverOracle<'_, '_> {
     }
 
     fn propose(&mut self, wanted: Wanted, bounds: &Bounds) -> Proposal {
+        if self.is_stopped() {
+            return Proposal::Unknown;
+        }
         let whole = self.problem.whole().iter();
         let within = whole.filter(|&index| bounds.within().is_none_or(|all| all.contains(index))).collect();
         let quick = match wanted {
