@@ -109,6 +109,7 @@ fn a_proc_past_a_limit_names_it_and_leaves_the_others_their_results() {
             "2000000 statements",
         ),
         (&squared, Stopped::NumberBits(131_072), "131072 bits"),
+        (&format!("x = k {} assume ?(x == 17)", "x = x * x ".repeat(80)), Stopped::Degree(131_072), "131072"),
     ] {
         let reports = verify([SMALL, &proc(body, "x"), WRONG].concat(), untimed());
         let verdicts: Vec<_> = reports.iter().map(ProcReport::verdict).collect();
@@ -119,12 +120,27 @@ fn a_proc_past_a_limit_names_it_and_leaves_the_others_their_results() {
 }
 
 #[test]
+fn long_numbers_and_names_count_as_several_nodes() {
+    let verifier = untimed().with_limits(Limits::default().with_time(Duration::MAX).with_nodes(5000));
+    let shapes: [fn(usize) -> String; 3] = [
+        |long| format!("x = unif(0, 300) x = x + {}", "7".repeat(long)),
+        |long| format!("x = binom(300, 1, {})", "7".repeat(long.div_ceil(100))),
+        |long| format!("x = 0 @unroll(100, 0) while x < k {{ var {0}: UInt x = {0} }}", "v".repeat(long)),
+    ];
+    for shape in shapes {
+        let reason = |long| verify(proc(&shape(long), "x"), verifier.clone())[0].reason().cloned();
+        assert_eq!([1, 10_000].map(reason), [None, Some(UnknownReason::Stopped(Stopped::Nodes(5000)))]);
+    }
+}
+
+#[test]
 fn each_limit_can_be_adjusted() {
     let (limits, squared) = (Limits::default().with_time(Duration::MAX), "x = x * x ".repeat(8));
     for (body, limits, stopped) in [
         ("@unroll(99, 0) while b { x = 1 }", limits.clone().with_statements(50), Stopped::Statements(50)),
         ("x = unif(0, 99)", limits.clone().with_nodes(50), Stopped::Nodes(50)),
         (&format!("x = 3 {squared}"), limits.clone().with_number_bits(100), Stopped::NumberBits(100)),
+        ("x = unif(1, 200) reward 1 / x", limits.clone().with_number_bits(100), Stopped::NumberBits(100)),
         ("x = 1", limits.with_time(Duration::ZERO), Stopped::Time),
     ] {
         assert_ne!(verify(proc(body, "x"), untimed())[0].verdict(), Verdict::Unknown, "{body}");

@@ -61,14 +61,15 @@ impl Limits {
         Self { statements, ..self }
     }
 
-    /// The nodes of a proc's formulas, and also the symbolic states visited to build one. It bounds
-    /// the memory outside the solver. The default is 5,000,000.
+    /// The nodes of a proc's formulas, and also the symbolic states visited to build one. A long
+    /// number or sum counts as several, so this bounds the memory outside the solver. The default is 5,000,000.
     #[must_use]
     pub fn with_nodes(self, nodes: usize) -> Self {
         Self { nodes: nodes.min(1 << 30), ..self }
     }
 
-    /// The bits of a computed numerator or denominator. The default is 131,072.
+    /// The bits of a computed numerator or denominator, and also the degree of a polynomial that is
+    /// given to Z3. The default is 131,072.
     #[must_use]
     pub fn with_number_bits(self, number_bits: u64) -> Self {
         Self { number_bits, ..self }
@@ -96,6 +97,8 @@ pub enum Stopped {
     Nodes(usize),
     /// A number has more bits than this limit.
     NumberBits(u64),
+    /// A query for Z3 has a polynomial of a higher degree than this limit.
+    Degree(u64),
     /// Z3 did not decide a query within this limit on its resources.
     SolverResources(u32),
     /// A proof rule produced something that is no loop-free, well-typed program.
@@ -112,6 +115,7 @@ impl fmt::Display for Stopped {
             }
             Stopped::Nodes(limit) => write!(f, "the formula exceeds the limit of {limit} nodes"),
             Stopped::NumberBits(limit) => write!(f, "a number exceeds the limit of {limit} bits"),
+            Stopped::Degree(limit) => write!(f, "the degree of a product exceeds the limit of {limit}"),
             Stopped::SolverResources(limit) => {
                 write!(f, "a query exceeds the limit of {limit} solver resources")
             }
@@ -161,6 +165,11 @@ impl Budget {
     /// The limit on the work of one check by Z3.
     pub fn solver_resources(&self) -> Option<u32> {
         self.limits.solver_resources
+    }
+
+    /// The limit on the degree of a polynomial, since its values have about as many bits.
+    pub fn degree(&self) -> u64 {
+        self.limits.number_bits
     }
 
     /// The limit on the nodes of a proc's formulas.

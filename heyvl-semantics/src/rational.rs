@@ -162,6 +162,14 @@ impl Rational {
         }
     }
 
+    /// How many nodes of a formula take as much memory as its digits.
+    pub(crate) fn size(&self) -> usize {
+        match &self.0 {
+            Repr::Small(..) => 0,
+            Repr::Big(big) => ((big.numer().bits() + big.denom().bits()) / 1024) as usize,
+        }
+    }
+
     /// The largest number of which both are whole multiples.
     #[doc(hidden)]
     pub fn gcd(&self, other: &Rational) -> Rational {

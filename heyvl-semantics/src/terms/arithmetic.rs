@@ -1,10 +1,12 @@
 //! Sums in linear normal form, products, quotients and remainders.
 
+use std::collections::BTreeMap;
+
 use heyvl_syntax::deep;
 
 use super::{Term, TermId, Terms};
-use crate::Rational;
 use crate::ir::Direction;
+use crate::{Rational, Stopped};
 
 /// A longer sum stays one summand of the next, so that a chain of them is built in linear time.
 const FLAT: usize = 24;
@@ -57,6 +59,34 @@ impl Terms {
             return TermId::INFINITY;
         }
         self.linear_term(self.linear(counted()))
+    }
+
+    /// [`weighted`](Self::weighted) for any number of summands, whose weights are above 0.
+    ///
+    /// # Errors
+    /// If the budget runs out, which a long sum of fractions can do on the way.
+    pub fn average<'a>(
+        &mut self,
+        summands: impl Iterator<Item = (TermId, &'a Rational)>,
+    ) -> Result<TermId, Stopped> {
+        let (mut totals, most) = (BTreeMap::<TermId, Rational>::new(), self.budget.limits.number_bits);
+        for summand @ (term, _) in summands {
+            if term == TermId::INFINITY {
+                return Ok(term);
+            }
+            let Linear { constant, parts } = self.linear([summand]);
+            for (part, weight) in parts.into_iter().chain([(TermId::ONE, constant)]) {
+                let total = totals.entry(part).or_default();
+                *total = &*total + &weight;
+                if total.bits() > most {
+                    return Err(Stopped::NumberBits(most));
+                }
+            }
+            self.check()?;
+        }
+        let constant = totals.remove(&TermId::ONE).unwrap_or_default();
+        let parts = totals.into_iter().filter(|(_, weight)| !weight.is_zero()).collect();
+        Ok(self.linear_term(Linear { constant, parts }))
     }
 
     /// `a + b`

@@ -63,13 +63,22 @@ pub struct Evaluation<'a> {
     interpretation: &'a dyn Interpretation,
     follows_extrema: bool,
     is_stopped: bool,
+    /// What the long numbers in `known` count as towards the limit on nodes.
+    size: usize,
     known: FxHashMap<TermId, Option<Value>>,
 }
 
 impl<'a> Evaluation<'a> {
     /// An evaluation whose results are exact.
     pub fn new(terms: &'a Terms, interpretation: &'a dyn Interpretation) -> Self {
-        Self { terms, interpretation, follows_extrema: false, is_stopped: false, known: FxHashMap::default() }
+        Self {
+            terms,
+            interpretation,
+            follows_extrema: false,
+            is_stopped: false,
+            size: 0,
+            known: FxHashMap::default(),
+        }
     }
 
     /// Takes each `inf` and `sup` at the values that the interpretation has for its symbols, as a
@@ -88,7 +97,9 @@ impl<'a> Evaluation<'a> {
             return None;
         }
         let value = deep(|| self.compute(term));
-        let bits = value.as_ref().and_then(|value| value.as_number()?.finite()).map_or(0, Rational::bits);
+        let number = value.as_ref().and_then(|value| value.as_number()?.finite());
+        let bits = number.map_or(0, Rational::bits);
+        self.size += number.map_or(0, Rational::size);
         let value = value.filter(|_| self.admits(bits, self.known.len() % 256 == 255));
         self.known.insert(term, value.clone());
         value
@@ -98,7 +109,8 @@ impl<'a> Evaluation<'a> {
     /// numbers, so then it is read only when that `is_due`.
     fn admits(&mut self, bits: u64, is_due: bool) -> bool {
         let budget = &self.terms.budget;
-        self.is_stopped |= (is_due || bits > 1024) && budget.check().is_err();
+        self.is_stopped |=
+            self.size > budget.limits.nodes || ((is_due || bits > 1024) && budget.check().is_err());
         !self.is_stopped && bits <= budget.limits.number_bits
     }
 

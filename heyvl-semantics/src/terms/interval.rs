@@ -6,6 +6,8 @@ use crate::{Number, Rational};
 
 /// Bounds with more bits are rounded outwards, so that they never cost more than the term.
 const PRECISION: u64 = 62;
+/// Within a sum that waits until they have this many.
+const LONG: u64 = 4096;
 
 /// The values of a term lie between two bounds, both included.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,6 +53,11 @@ impl Interval {
     /// Whether 0 is not in it.
     pub fn excludes_zero(&self) -> bool {
         self.low > Some(Number::ZERO) || self.high < Number::ZERO
+    }
+
+    fn bits(&self) -> u64 {
+        let (low, high) = self.ends();
+        low.into_iter().chain(high).map(Rational::bits).max().unwrap_or(0)
     }
 
     fn hull(&self, other: &Interval) -> Interval {
@@ -137,7 +144,8 @@ impl Terms {
             Term::Ite(_, a, b) => of(a).hull(of(b)),
             Term::Sum(ref constant, ref parts) => {
                 parts.iter().fold(Interval::of(constant.clone().into()), |sum, (part, weight)| {
-                    sum.plus(&of(*part).scaled(weight))
+                    let sum = sum.plus(&of(*part).scaled(weight));
+                    if sum.bits() > LONG { sum.rounded() } else { sum }
                 })
             }
             Term::Mul(a, b) if a == b && !of(a).is_unsigned() => Interval::UNSIGNED,

@@ -54,11 +54,16 @@ fn by_ratios(
         return Err(Stopped::Nodes(limits.nodes));
     }
     let (mut value, mut weight, mut total) = (first.clone(), Rational::ONE, Rational::ZERO);
-    let mut outcomes = Vec::new();
+    let (mut outcomes, mut size) = (Vec::new(), 0);
     while value <= *last {
         terms.check()?;
         if weight.bits() > limits.number_bits {
             return Err(Stopped::NumberBits(limits.number_bits));
+        }
+        // Each weight gets the total as its denominator.
+        size += 2 * weight.size() + value.size();
+        if size > limits.nodes {
+            return Err(Stopped::Nodes(limits.nodes));
         }
         total = &total + &weight;
         outcomes.push((terms.number(value.clone()), weight.clone()));

@@ -142,9 +142,9 @@ impl Trace {
                 }
                 Step::If(condition, a, b) => terms.ite(condition, at(a), at(b)),
                 Step::Flip(_, p, a, b) => terms.mix(p, at(a), at(b)),
-                Step::Sample(_, ref outcomes) => terms.weighted(
-                    &outcomes.iter().map(|(_, p, next)| (at(*next), p.clone())).collect::<Vec<_>>(),
-                ),
+                Step::Sample(_, ref outcomes) => {
+                    terms.average(outcomes.iter().map(|(_, p, next)| (at(*next), p)))?
+                }
                 Step::Choice(_, Choice::Min, a, b) => terms.meet(Direction::Down, at(a), at(b)),
                 Step::Choice(_, Choice::Max, a, b) => terms.meet(Direction::Up, at(a), at(b)),
                 Step::Choice(_, Choice::Add, a, b) => terms.sum(at(a), at(b)),

@@ -17,6 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::Choices;
 use cube::{Cube, as_bound};
+pub(crate) use polynomial::degree;
 
 /// Terms are never freed, so a search ends once there are this many, and a few more for each that
 /// its formula has.
@@ -75,7 +76,7 @@ pub(crate) struct Cases {
 impl Cases {
     /// A search on a formula of about `size` terms.
     pub(crate) fn new(terms: &Terms, formula: TermId, size: usize) -> Self {
-        let room = (ROOM + 6 * size).min(terms.budget().nodes() / 2);
+        let room = ROOM + 6 * size;
         let (mut cases, cube) =
             (Self { open: Vec::new(), room, work: 0 }, Cube::new(terms, formula, size > LONG));
         cases.push(Case { cube, rest: formula, unfolded: FxHashSet::default(), depth: 0 });
@@ -98,7 +99,7 @@ impl Cases {
     pub(crate) fn next(&mut self, terms: &mut Terms) -> Result<Next, Stopped> {
         while let Some(mut case) = self.pop() {
             terms.check()?;
-            if terms.count() > self.room {
+            if terms.count() > self.room || terms.size() > terms.budget().nodes() / 2 {
                 return Ok(Next::Abandoned);
             } else if self.work == 0 {
                 self.push(case);

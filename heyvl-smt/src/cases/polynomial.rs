@@ -2,6 +2,7 @@
 
 use heyvl_semantics::Rational;
 use heyvl_semantics::terms::{Term, TermId, Terms};
+use rustc_hash::FxHashMap;
 
 /// A product is left as it is if it would have more summands, or one of them more factors.
 const SUMMANDS: usize = 24;
@@ -64,4 +65,21 @@ pub(super) fn factors(terms: &Terms, of: [TermId; 2]) -> Option<Vec<TermId>> {
     }
     found.sort_unstable();
     Some(found)
+}
+
+/// The highest degree among `parts`, which hold their own children and are in order.
+pub(crate) fn degree(terms: &Terms, parts: &[TermId]) -> u64 {
+    let mut degrees: FxHashMap<TermId, u64> = FxHashMap::default();
+    for &part in parts {
+        let own = match terms[part] {
+            Term::Number(_) => 0,
+            Term::Mul(a, b) => degrees[&a].saturating_add(degrees[&b]),
+            Term::Sum(_, ref summands) => {
+                summands.iter().map(|(summand, _)| degrees[summand]).max().unwrap_or(0)
+            }
+            _ => 1,
+        };
+        degrees.insert(part, own);
+    }
+    degrees.into_values().max().unwrap_or(0)
 }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::confirm::{all_small, confirmed};
 use super::{Answer, Effort, Prover, Query, Undecided};
 use crate::backend::{Assertion, Check, Reply};
-use crate::cases::{Case, Cases, Next};
+use crate::cases::{Case, Cases, Next, degree};
 use crate::guess::{Guesses, guess};
 use crate::model::Model;
 use crate::schedule::{self, Attempt, Shape};
@@ -116,8 +116,13 @@ impl<'s, 'a> Search<'s, 'a> {
         }
         step!(self.guess(guesses, Guesses::Further));
         self.query.misses = misses + 1;
+        let most = self.prover.terms.budget().degree();
         match self.effort {
             Effort::Instant => return Ok(Continue(())),
+            // Z3 would multiply it out, and heeds no interrupt while it does.
+            _ if self.shape.nonlinear && degree(&self.prover.terms, &self.parts) > most => {
+                return Err(Stopped::Degree(most));
+            }
             Effort::Glance => return self.glance(),
             Effort::Brief | Effort::Comparable | Effort::Full => {}
         }
