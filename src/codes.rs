@@ -11,4 +11,5 @@ pub(crate) const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");
 
 pub(crate) const CONTRADICTORY_AXIOMS: Code = Code::new("contradictory-axioms");
 pub(crate) const CONTRADICTORY_ASSUMPTIONS: Code = Code::new("contradictory-assumptions");
+pub(crate) const INCOMPLETE_WARNINGS: Code = Code::new("incomplete-warnings");
 pub(crate) const TRIVIAL_PRE: Code = Code::new("trivial-pre");

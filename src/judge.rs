@@ -25,7 +25,7 @@ enum Check {
 
 /// Hears of a proc's report as it takes shape.
 pub(crate) trait Observer {
-    /// The verdict is final, and only its explanation is missing.
+    /// The verdict is final, and only some of its explanation is missing.
     fn decided(&self, report: &ProcReport);
 
     /// Comes before the proc's memory is freed, which can take long.
@@ -133,10 +133,13 @@ impl Judge<'_> {
     fn pronounce(&mut self, verdict: Verdict) {
         self.report.verdict = verdict;
         self.report.timings.verdict = self.start.elapsed();
+        self.report
+            .warnings
+            .extend(warnings::incomplete(self.program, self.id).filter(|_| verdict != Verdict::Unknown));
         self.observer.decided(&self.report);
-        let holds = verdict == Verdict::Verified;
         self.report.warnings =
-            warnings::of_proc(&mut self.prover, self.program, self.id, self.obligations, holds);
+            warnings::of_proc(&mut self.prover, self.program, self.id, self.obligations, verdict);
+        self.observer.decided(&self.report);
     }
 
     fn decide(&mut self) {

@@ -11,8 +11,8 @@ use heyvl_semantics::{Obligations, Stopped};
 use heyvl_smt::{Answer, Effort, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 
-use crate::codes;
 use crate::program::Checked;
+use crate::{Verdict, codes};
 
 /// Up to this many places are asked about one by one.
 const FEW_PLACES: usize = 8;
@@ -23,11 +23,11 @@ pub(crate) fn of_proc(
     program: &Checked,
     id: ProcId,
     obligations: &Obligations,
-    holds: bool,
+    verdict: Verdict,
 ) -> Vec<Diagnostic> {
     let mut warnings = HashSet::new();
     let mut collect = || {
-        if holds {
+        if verdict == Verdict::Verified {
             warnings.extend(vacuity(prover, program, id, &obligations.goal)?);
         }
         let conditions = obligations.side_conditions.iter().map(|condition| &condition.core);
@@ -40,11 +40,20 @@ pub(crate) fn of_proc(
         declared.try_for_each(|hazards| unexcluded(prover, hazards, &mut warnings))
     };
     // A proc that has run out of time keeps the warnings found so far.
-    let _: Result<(), Stopped> = collect();
+    if collect().is_err() && verdict != Verdict::Unknown {
+        warnings.extend(incomplete(program, id));
+    }
     let mut warnings: Vec<_> =
         warnings.into_iter().filter(|warning| !program.silence.covers(warning)).collect();
     warnings.sort_by_key(|warning| (warning.span(), warning.code().as_str()));
     warnings
+}
+
+/// The warning that stands in for those that were not looked for, so that `--werr` cannot pass by haste.
+pub(crate) fn incomplete(program: &Checked, id: ProcId) -> Option<Diagnostic> {
+    let message = "the search for warnings was cut short, so some may be missing";
+    let warning = Diagnostic::warning(codes::INCOMPLETE_WARNINGS, program.typed[id].name_span, message);
+    Some(warning.with_help("raise the limits")).filter(|warning| !program.silence.covers(warning))
 }
 
 fn is_impossible(prover: &mut Prover<'_>, formula: TermId, effort: Effort) -> Result<bool, Stopped> {

@@ -134,6 +134,18 @@ fn long_numbers_and_names_count_as_several_nodes() {
 }
 
 #[test]
+fn warnings_that_were_not_looked_for_are_warned_of() {
+    // Only the search for warnings has to draw the number.
+    let text = proc("x = unif(0, 99) x = 1 % x", "∞");
+    for (nodes, code) in [(50, "incomplete-warnings"), (5000, "divisor-may-be-zero")] {
+        let limits = Limits::default().with_time(Duration::MAX).with_nodes(nodes);
+        let report = &verify(text.clone(), untimed().with_limits(limits))[0];
+        let codes: Vec<_> = report.warnings().iter().map(|warning| warning.code().as_str()).collect();
+        assert_eq!((report.verdict(), codes), (Verdict::Verified, vec![code]));
+    }
+}
+
+#[test]
 fn each_limit_can_be_adjusted() {
     let (limits, squared) = (Limits::default().with_time(Duration::MAX), "x = x * x ".repeat(8));
     for (body, limits, stopped) in [

@@ -7,7 +7,7 @@ pub(crate) const NOT_TEXT: Code = Code::new("not-text");
 pub(crate) const NO_FILES: Code = Code::new("no-files");
 
 /// What `--allow` takes: the codes of all warnings about HeyVL.
-pub(crate) const WARNINGS: [&str; 9] = [
+pub(crate) const WARNINGS: [&str; 10] = [
     "ambiguous-precedence",
     "contradictory-assumptions",
     "contradictory-axioms",
@@ -16,5 +16,6 @@ pub(crate) const WARNINGS: [&str; 9] = [
     "nothing-to-check",
     "probability-may-exceed-one",
     "trivial-pre",
+    "incomplete-warnings",
     "truncated-subtraction",
 ];

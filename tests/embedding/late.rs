@@ -104,12 +104,18 @@ fn a_late_slice_leaves_the_verdict() {
     let stuck = Stuck::default();
     let verifier = Verifier::default().with_timeout(Duration::MAX).with_cancel(stuck.cancel.clone());
     let verifier = verifier.with_slicing(SliceOptions::default().with_error_slicer(stuck.clone()));
-    let report =
-        verifier.verify(&Program::from_source("p", "proc p(n: UInt) -> () { assert ?(n != 7) }").unwrap());
+    let report = verifier.verify(
+        &Program::from_source("p", "proc p(n: UInt) -> () { assert ?(n != 7) assert ?(n % n >= 0) }")
+            .unwrap(),
+    );
     stuck.release();
     let proc = &report.procs()[0];
     assert_eq!(proc.counterexample().unwrap().get("n"), Some(&7.into()));
     assert_eq!((proc.verdict(), proc.notes()[0].code().as_str()), (Verdict::Refuted, "unexplained"));
+    assert_eq!(
+        Vec::from_iter(proc.warnings().iter().map(|warning| warning.code().as_str())),
+        ["divisor-may-be-zero"]
+    );
 }
 
 #[test]
