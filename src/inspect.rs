@@ -12,6 +12,7 @@ use heyvl_semantics::{Budget, Cancel, Limits, Number, Obligations, Stopped, Valu
 use heyvl_slice::Slice;
 use heyvl_syntax::Span;
 
+use crate::program::Checked;
 use crate::{Program, Verifier};
 
 /// Why a text, a vp or a value cannot be given.
@@ -58,9 +59,11 @@ impl Verifier {
     /// If there is no such proc, or a limit is reached.
     pub fn core_text(&self, program: &Program, proc: &str) -> Result<String, InspectError> {
         let id = find(program, proc)?;
-        let Obligations { goal, side_conditions, .. } = self.rewrite(program, id)?;
-        let conditions = side_conditions.iter().map(|condition| &condition.core);
-        Ok(unparse(&program.0.typed, &program.0.dependencies, id, &goal, conditions)?.to_string())
+        self.inspect(program, move |Checked { typed, dependencies, .. }, budget| {
+            let Obligations { goal, side_conditions, .. } = Obligations::new(typed, id, budget)?;
+            let conditions = side_conditions.iter().map(|condition| &condition.core);
+            Ok(unparse(typed, dependencies, id, &goal, conditions, budget)?.to_string())
+        })
     }
 
     /// A slice of a proc, as a HeyVL file with the domains that it needs. Loops and calls are
@@ -70,10 +73,13 @@ impl Verifier {
     /// inconclusive. To keep the original text, use [`slice_source`](Self::slice_source).
     ///
     /// # Errors
-    /// If there is no such proc, or the slice mentions a func or a domain that it lacks.
+    /// If there is no such proc, the slice mentions a func or a domain that it lacks, or a limit is
+    /// reached.
     pub fn slice_text(&self, program: &Program, proc: &str, slice: &Slice) -> Result<String, InspectError> {
         let (id, core) = sliced(program, proc, slice)?;
-        Ok(unparse(&program.0.typed, &program.0.dependencies, id, &core, [])?.to_string())
+        self.inspect(program, move |Checked { typed, dependencies, .. }, budget| {
+            Ok(unparse(typed, dependencies, id, &core, [], budget)?.to_string())
+        })
     }
 
     /// vp of the rewritten body of a proc for its posts: what its pres are compared with.
@@ -90,8 +96,7 @@ impl Verifier {
     /// # Errors
     /// If there is no such proc, or a limit is reached.
     pub fn vp(&self, program: &Program, proc: &str) -> Result<Vp, InspectError> {
-        let goal = self.rewrite(program, find(program, proc)?)?.goal;
-        self.vp_of(program, goal.without_pres(), goal[goal.root()].span)
+        self.vp_of(program, find(program, proc)?, |goal| Ok((goal.without_pres(), goal[goal.root()].span)))
     }
 
     /// vp of a whole proc, its pres included. The goal is that this is ∞ in all states, or 0 for
@@ -100,8 +105,7 @@ impl Verifier {
     /// # Errors
     /// If there is no such proc, or a limit is reached.
     pub fn theorem(&self, program: &Program, proc: &str) -> Result<Vp, InspectError> {
-        let goal = self.rewrite(program, find(program, proc)?)?.goal;
-        self.vp_of(program, (*goal).clone(), goal[goal.root()].span)
+        self.vp_of(program, find(program, proc)?, |goal| Ok((goal.clone(), goal[goal.root()].span)))
     }
 
     /// vp of what follows the innermost statement around `place`, over the values that variables
@@ -113,35 +117,42 @@ impl Verifier {
         let missing = InspectError::NoStatement(place);
         let (id, _) =
             program.checked_procs().find(|(_, proc)| proc.span.contains(place)).ok_or(missing.clone())?;
-        let goal = self.rewrite(program, id)?.goal;
-        let around = goal.nodes().filter(|(_, node)| {
-            matches!(node.role, Role::Written | Role::Declaration)
-                && (node.is_site() || !matches!(node.op, Op::Block(_)))
-                && node.span.contains(place)
-        });
-        let (stmt, node) = around.min_by_key(|(_, node)| node.span.range().len()).ok_or(missing)?;
-        self.vp_of(program, goal.after(stmt), node.span)
-    }
-
-    fn rewrite(&self, program: &Program, id: ProcId) -> Result<Obligations, Stopped> {
-        Obligations::new(&program.0.typed, id, &self.settings.budget())
-    }
-
-    fn vp_of(&self, program: &Program, core: Core, span: Span) -> Result<Vp, InspectError> {
-        let mut terms = Terms::new(program.0.typed.clone(), self.settings.budget());
-        let root = vp(&mut terms, &core, &Switches::default())?.vp();
-        let reached = terms.reachable([root], |_| true);
-        let read = terms.initials().filter(|(_, symbol)| reached.binary_search(symbol).is_ok());
-        let variables = read.map(|(var, symbol)| (var.clone(), symbol)).collect();
-        Ok(Vp {
-            terms,
-            root,
-            variables,
-            core,
-            span,
-            limits: self.settings.limits.clone(),
-            cancel: self.settings.cancel.clone(),
+        self.vp_of(program, id, move |goal| {
+            let around = goal.nodes().filter(|(_, node)| {
+                matches!(node.role, Role::Written | Role::Declaration)
+                    && (node.is_site() || !matches!(node.op, Op::Block(_)))
+                    && node.span.contains(place)
+            });
+            let (stmt, node) = around.min_by_key(|(_, node)| node.span.range().len()).ok_or(missing)?;
+            Ok((goal.after(stmt), node.span))
         })
+    }
+
+    /// vp of the `part` of a proc's goal, which also says where that stands.
+    fn vp_of(
+        &self,
+        program: &Program,
+        id: ProcId,
+        part: impl FnOnce(&Core) -> Result<(Core, Span), InspectError> + Send + 'static,
+    ) -> Result<Vp, InspectError> {
+        let (limits, cancel) = (self.settings.limits.clone(), self.settings.cancel.clone());
+        self.inspect(program, move |program, budget| {
+            let (core, span) = part(&Obligations::new(&program.typed, id, budget)?.goal)?;
+            let mut terms = Terms::new(program.typed.clone(), budget.clone());
+            let root = vp(&mut terms, &core, &Switches::default())?.vp();
+            let reached = terms.reachable([root], |_| true);
+            let read = terms.initials().filter(|(_, symbol)| reached.binary_search(symbol).is_ok());
+            let variables = read.map(|(var, symbol)| (var.clone(), symbol)).collect();
+            Ok(Vp { terms, root, variables, core, span, limits, cancel })
+        })
+    }
+
+    fn inspect<R: Send + 'static>(
+        &self,
+        program: &Program,
+        work: impl FnOnce(&Checked, &Budget) -> Result<R, InspectError> + Send + 'static,
+    ) -> Result<R, InspectError> {
+        self.on_worker(program, |program, budget, _| work(&program.0, budget))?
     }
 }
 
@@ -203,7 +214,7 @@ impl Vp {
             let checked = evaluator.value(&Expr::var(var), [(var.clone(), value.clone())]);
             symbols.0.insert(*symbol, checked.map_err(explained)?);
         }
-        if let Some(value) = Evaluation::new(&self.terms, &symbols).number(self.root) {
+        if let Some(value) = Evaluation::new(&self.terms, &symbols).within(&budget).number(self.root) {
             return Ok(value);
         }
         // Running the program unfolds funcs too, and can say what is in the way.

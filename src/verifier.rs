@@ -7,7 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use heyvl_semantics::ir::ProcId;
-use heyvl_semantics::{Budget, Cancel, Limits};
+use heyvl_semantics::{Budget, Cancel, Limits, Stopped};
 use heyvl_slice::{Granularity, Slice, SliceOptions};
 use heyvl_smt::Solver;
 use heyvl_syntax::Span;
@@ -118,10 +118,22 @@ impl Verifier {
     /// if `program` has no such proc, or the slice mentions a func or a domain that the proc lacks.
     pub fn recheck(&self, program: &Program, proc: &str, slice: &Slice) -> Option<Verdict> {
         let (id, core) = inspect::sliced(program, proc, slice).ok()?;
+        let verdict = self.on_worker(program, move |program, budget, solver| {
+            judge::goal_alone(program, id, &core, budget, solver)
+        });
+        Some(verdict.unwrap_or(Verdict::Unknown))
+    }
+
+    /// What `work` returns under the limits for one proc, unless it is late.
+    pub(crate) fn on_worker<R: Send + 'static>(
+        &self,
+        program: &Program,
+        work: impl FnOnce(&Program, &Budget, &mut Solver) -> R + Send + 'static,
+    ) -> Result<R, Stopped> {
         let (program, budget) = (program.clone(), self.settings.budget());
-        let waited = budget.clone();
-        let check = move |solver: &mut Solver| judge::goal_alone(&program, id, &core, &budget, solver);
-        Some(self.with_workers(1, |workers| workers[0].run(&waited, check)).unwrap_or(Verdict::Unknown))
+        self.with_workers(1, |workers| {
+            workers[0].run(&budget.clone(), move |solver| work(&program, &budget, solver))
+        })
     }
 
     pub(crate) fn run(

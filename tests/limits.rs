@@ -146,6 +146,15 @@ fn warnings_that_were_not_looked_for_are_warned_of() {
 }
 
 #[test]
+fn a_rewritten_proc_is_printed_only_within_the_limit_on_nodes() {
+    let body = format!("@unroll(50, 0) while b {{ x = k{} }}", " + k".repeat(50));
+    let program = Program::from_source("test", proc(&body, "x")).unwrap();
+    let printed = |nodes| untimed().with_limits(Limits::default().with_nodes(nodes)).core_text(&program, "p");
+    assert_eq!(printed(2000), Err(heyvl::InspectError::Stopped(Stopped::Nodes(2000))));
+    assert_eq!(printed(20_000).unwrap().matches(" + k").count(), 50 * 50);
+}
+
+#[test]
 fn each_limit_can_be_adjusted() {
     let (limits, squared) = (Limits::default().with_time(Duration::MAX), "x = x * x ".repeat(8));
     for (body, limits, stopped) in [

@@ -13,9 +13,9 @@ pub(crate) const WARNINGS: [&str; 10] = [
     "contradictory-axioms",
     "divisor-may-be-zero",
     "embedded-pre",
+    "incomplete-warnings",
     "nothing-to-check",
     "probability-may-exceed-one",
     "trivial-pre",
-    "incomplete-warnings",
     "truncated-subtraction",
 ];

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::core::{Core, Op, Role, StmtId};
 use crate::ir::{Choice, Distribution, Expr, ExprKind, FuncId, ProcId, Program, Type, Var};
-use crate::{Dependencies, Stopped};
+use crate::{Budget, Dependencies, Stopped};
 
 /// A declaration with one of these names could hide what the tree needs, or be hidden by it.
 const BUILT_IN: &str =
@@ -20,16 +20,17 @@ const BUILT_IN: &str =
 /// the proc `id`. The goal of each proc holds exactly if that of its core program does.
 ///
 /// # Errors
-/// If a core program is not one of that proc.
+/// If a core program is not one of that proc, or the budget runs out.
 pub fn unparse<'a>(
     program: &Program,
     dependencies: &Dependencies,
     id: ProcId,
     goal: &Core,
     conditions: impl IntoIterator<Item = &'a Core>,
+    budget: &Budget,
 ) -> Result<ast::File, Stopped> {
     let (proc, theory) = (&program[id], dependencies.theory(id));
-    let mut writer = Writer::default();
+    let mut writer = Writer { budget: budget.clone(), ..Writer::default() };
     writer.taken.extend(BUILT_IN.split(' ').map(String::from));
     let name = writer.fresh(&proc.name);
     writer.funcs = theory.funcs.iter().map(|&func| (func, writer.fresh(&program[func].name))).collect();
@@ -67,6 +68,9 @@ pub fn unparse<'a>(
 /// Gives everything a name of its own, so that scopes do not matter.
 #[derive(Default)]
 struct Writer {
+    budget: Budget,
+    /// What the tree counts as towards the limit on nodes. Unlike a core program, it shares nothing.
+    size: usize,
     taken: FxHashSet<String>,
     copies: FxHashMap<String, usize>,
     vars: FxHashMap<Var, String>,
@@ -79,6 +83,12 @@ struct Writer {
 }
 
 impl Writer {
+    fn grow(&mut self, nodes: usize) -> Result<(), Stopped> {
+        self.size += nodes;
+        let limit = self.budget.limits.nodes;
+        if self.size > limit { Err(Stopped::Nodes(limit)) } else { self.budget.check() }
+    }
+
     fn fresh(&mut self, wanted: &str) -> String {
         let (copies, mut name) = (self.copies.entry(wanted.into()).or_insert(1), wanted.to_owned());
         while !self.taken.insert(name.clone()) {
@@ -93,6 +103,7 @@ impl Writer {
             let name = self.fresh(var.name());
             self.vars.insert(var.clone(), name);
         }
+        self.size += var.name().len() / 128;
         self.vars[var].as_str().into()
     }
 
@@ -186,6 +197,7 @@ impl Writer {
 
     fn stmt(&mut self, core: &Core, id: StmtId, into: &mut Vec<ast::Stmt>) -> Result<(), Stopped> {
         use ast::Stmt;
+        self.grow(1)?;
         let stmt = match &core[id].op {
             Op::Block(stmts) => {
                 return stmts.iter().try_for_each(|&stmt| deep(|| self.stmt(core, stmt, into)));

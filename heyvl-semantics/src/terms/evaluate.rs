@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Sort, Term, TermId, Terms};
 use crate::ir::{Direction, Type};
-use crate::{Number, Rational, Value};
+use crate::{Budget, Number, Rational, Value};
 
 /// An operation whose result its arguments do not settle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,6 +60,7 @@ impl Interpretation for FxHashMap<TermId, Value> {
 /// Evaluates terms under one interpretation, each at most once and only where needed.
 pub struct Evaluation<'a> {
     terms: &'a Terms,
+    budget: &'a Budget,
     interpretation: &'a dyn Interpretation,
     follows_extrema: bool,
     is_stopped: bool,
@@ -73,12 +74,19 @@ impl<'a> Evaluation<'a> {
     pub fn new(terms: &'a Terms, interpretation: &'a dyn Interpretation) -> Self {
         Self {
             terms,
+            budget: &terms.budget,
             interpretation,
             follows_extrema: false,
             is_stopped: false,
             size: 0,
             known: FxHashMap::default(),
         }
+    }
+
+    /// Works under another budget than that of the terms.
+    #[must_use]
+    pub fn within(self, budget: &'a Budget) -> Self {
+        Self { budget, ..self }
     }
 
     /// Takes each `inf` and `sup` at the values that the interpretation has for its symbols, as a
@@ -108,7 +116,7 @@ impl<'a> Evaluation<'a> {
     /// Whether to go on with a number of this size. The clock costs more than a step with short
     /// numbers, so then it is read only when that `is_due`.
     fn admits(&mut self, bits: u64, is_due: bool) -> bool {
-        let budget = &self.terms.budget;
+        let budget = self.budget;
         self.is_stopped |=
             self.size > budget.limits.nodes || ((is_due || bits > 1024) && budget.check().is_err());
         !self.is_stopped && bits <= budget.limits.number_bits

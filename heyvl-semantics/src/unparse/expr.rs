@@ -8,6 +8,7 @@ use crate::{Rational, Stopped};
 
 impl Writer {
     pub(super) fn expr(&mut self, expr: &Expr) -> Result<ast::Expr, Stopped> {
+        self.grow(1)?;
         deep(|| {
             Ok(match expr.kind() {
                 ExprKind::Bool(value) => ast::Expr::bool(*value),
@@ -42,6 +43,7 @@ impl Writer {
                 ExprKind::Call(func, arguments) => {
                     self.called.insert(*func);
                     let name = self.funcs.get(func).ok_or(Stopped::IllFormed)?.clone();
+                    self.grow(name.len() / 128)?;
                     ast::Expr::call(name, self.exprs(arguments)?)
                 }
                 ExprKind::Len(_) => ast::Expr::call("len", self.exprs(expr.children())?),
@@ -61,6 +63,7 @@ impl Writer {
             whole if ty.fits(&Type::Int) => whole.to_string(),
             fraction => format!("{}/{}", fraction.numerator(), fraction.denominator()),
         };
+        self.grow(digits.len() / 128)?;
         let literal = ast::Expr::number(digits.parse().map_err(|_| Stopped::IllFormed)?);
         Ok(match ty {
             Type::UInt | Type::UReal => literal,

@@ -74,7 +74,7 @@ impl ParseOptions {
 
     /// How many digits a number may have, before and after its point; 40,000 by default.
     ///
-    /// The time to check a number grows with the square of its length, and no time limit covers that.
+    /// The time to check a number grows with the square of its length.
     #[must_use]
     pub fn with_max_digits(mut self, digits: usize) -> Self {
         self.max_digits = digits;
