@@ -51,16 +51,19 @@ fn sources(body: &str) -> Sources {
     sources
 }
 
-fn check(sources: Sources, cancel: &Cancel) -> Option<Verdict> {
-    let program = Loader::default().with_cancel(cancel.clone()).load(sources).ok()?;
+/// The verdict, and when it was known.
+fn check(sources: Sources, cancel: &Cancel) -> (Option<Verdict>, Instant) {
+    let program = Loader::default().with_cancel(cancel.clone()).load(sources).ok();
     let limits = Limits::default().with_time(Duration::MAX);
-    Verifier::default().with_limits(limits).with_cancel(cancel.clone()).verify(&program).verdict()
+    let verify =
+        |program| Verifier::default().with_limits(limits).with_cancel(cancel.clone()).verify(program);
+    (program.as_ref().and_then(|program| verify(program).verdict()), Instant::now())
 }
 
 /// Prints one cell of the table.
 fn measure(body: &str) {
     let (sources, start) = (sources(body), Instant::now());
-    assert_eq!(check(sources, &Cancel::new()), Some(Verdict::Verified));
+    assert_eq!(check(sources, &Cancel::new()).0, Some(Verdict::Verified));
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let peak =
         status.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next()?.parse::<u64>().ok());
@@ -76,7 +79,7 @@ fn latency(body: &str) -> Duration {
     let once = |moment: u32| {
         let cancel = Cancel::new();
         thread::scope(|scope| {
-            let work = scope.spawn(|| (check(sources.clone(), &cancel), Instant::now()));
+            let work = scope.spawn(|| check(sources.clone(), &cancel));
             thread::sleep(whole * moment / moments);
             let cancelled = Instant::now();
             cancel.cancel();

@@ -162,6 +162,10 @@ impl Verifier {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let mut workers: Vec<_> = (0..count).map(|_| idle().pop().unwrap_or_default()).collect();
         let result = work(&mut workers);
+        if self.settings.cancel.is_cancelled() {
+            // Dropping the verifier would otherwise wait while they free their memory.
+            workers.iter_mut().filter(|worker| worker.is_busy()).for_each(Worker::abandon);
+        }
         idle().extend(workers.into_iter().rev());
         result
     }

@@ -4,6 +4,7 @@
 //! program, or the freeing of its memory. A worker that is late is left to end alone.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -22,7 +23,11 @@ type Job = Box<dyn FnOnce(&mut Solver) + Send>;
 
 /// A thread with a solver. It is started by the first job, and ends with this handle.
 #[derive(Default)]
-pub(crate) struct Worker(Option<(Sender<Job>, JoinHandle<()>)>);
+pub(crate) struct Worker {
+    thread: Option<(Sender<Job>, JoinHandle<()>)>,
+    /// Each job holds a clone until it is done.
+    jobs: Arc<()>,
+}
 
 impl Worker {
     /// Queues a job, or does it at once if no thread can be had. If the job panics, `on_panic` gets
@@ -32,22 +37,24 @@ impl Worker {
         job: impl FnOnce(&mut Solver) + Send + 'static,
         on_panic: impl FnOnce(Panic) + Send + 'static,
     ) {
+        let token = self.jobs.clone();
         let job: Job = Box::new(|solver| {
+            let _token = token;
             if let Err(payload) = catch_unwind(AssertUnwindSafe(|| job(solver))) {
                 *solver = Solver::default();
                 on_panic(Panic(payload));
             }
         });
-        if self.0.is_none() {
+        if self.thread.is_none() {
             let (jobs, inbox) = mpsc::channel::<Job>();
             let serve = move || {
                 let mut solver = Solver::default();
                 inbox.iter().for_each(|job| job(&mut solver));
             };
             let thread = thread::Builder::new().name("heyvl".into()).stack_size(STACK).spawn(serve);
-            self.0 = thread.ok().map(|thread| (jobs, thread));
+            self.thread = thread.ok().map(|thread| (jobs, thread));
         }
-        let unsent = match &self.0 {
+        let unsent = match &self.thread {
             Some((jobs, _)) => jobs.send(job).err().map(|unsent| unsent.0),
             None => Some(job),
         };
@@ -56,7 +63,12 @@ impl Worker {
 
     /// Leaves the thread to end alone. The next job starts a new one.
     pub(crate) fn abandon(&mut self) {
-        self.0 = None;
+        (self.thread, self.jobs) = (None, Arc::default());
+    }
+
+    /// Whether a job is not done yet, though it may have given its result.
+    pub(crate) fn is_busy(&self) -> bool {
+        Arc::strong_count(&self.jobs) > 1
     }
 
     /// The result of a job, unless that is late.
@@ -86,7 +98,7 @@ impl Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        let Some((jobs, thread)) = self.0.take() else { return };
+        let Some((jobs, thread)) = self.thread.take() else { return };
         drop(jobs);
         // A user's strategy may hold the last clone of the verifier that runs it.
         if thread.thread().id() != thread::current().id() {
