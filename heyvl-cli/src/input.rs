@@ -120,6 +120,11 @@ pub fn load(
 
 /// The text of a file, or of the standard input for `-`.
 pub fn read(path: &Path) -> Result<String, Rejected> {
+    read_with_bytes(path).map(|(text, _)| text)
+}
+
+/// The same, and the bytes that it was decoded from.
+pub fn read_with_bytes(path: &Path) -> Result<(String, Vec<u8>), Rejected> {
     let mut bytes = Vec::new();
     let mut fill = |from: &mut dyn Read| from.take(MAX_BYTES + 1).read_to_end(&mut bytes);
     let length = match is_stdin(path) {
@@ -129,14 +134,15 @@ pub fn read(path: &Path) -> Result<String, Rejected> {
     if length.map_err(|error| unreadable(path, &error))? as u64 > MAX_BYTES {
         return Err(refusal(path, codes::UNREADABLE_FILE, "the file exceeds the limit of 1 GiB"));
     }
-    heyvl::decode(&bytes).map_err(|error| refusal(path, codes::NOT_TEXT, error))
+    Ok((heyvl::decode(&bytes).map_err(|error| refusal(path, codes::NOT_TEXT, error))?, bytes))
 }
 
 fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-pub(crate) fn name(path: &Path) -> String {
+/// What reports call a path.
+pub fn name(path: &Path) -> String {
     if is_stdin(path) { "<stdin>".into() } else { path.to_string_lossy().into_owned() }
 }
 

@@ -3,6 +3,7 @@
 mod commands;
 mod dumps;
 mod lsp;
+mod original;
 mod replace;
 
 use std::process::ExitCode;

@@ -89,6 +89,42 @@ fn replaces_the_file_behind_a_link_and_keeps_its_mode() {
 }
 
 #[test]
+fn keeps_the_bytes_of_comments_in_any_encoding() {
+    let (folder, comment) = (folder_with(""), b"// \xcf\xf0\xe8 \x83\x65 \xe2\x8a\x93\r\n");
+    let file = folder.path().join("in.heyvl");
+    let legacy = |text: &str| [b"\xef\xbb\xbf", &comment[..], text.as_bytes(), comment].concat();
+    let utf16 = Vec::from_iter(format!("\u{feff}// П\n{FAILS}").encode_utf16().flat_map(u16::to_le_bytes));
+    for (before, after) in
+        [(legacy(FAILS), legacy(FAILS_SLICED)), (utf16, format!("// П\n{FAILS_SLICED}").into())]
+    {
+        fs::write(&file, before).unwrap();
+        assert_eq!(heyvl(&folder, "slice in.heyvl -o in.heyvl").0, 0);
+        assert_eq!(fs::read(&file).unwrap(), after);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn writes_to_the_standard_output_by_name_without_replacing_its_file() {
+    let folder = folder_with(FAILS);
+    let log = folder.path().join("log");
+    for name in ["-", "/dev/stdout"] {
+        fs::write(&log, "earlier\n").unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_heyvl"));
+        command.current_dir(&folder).args(["slice", "in.heyvl", "-o", name]);
+        assert!(
+            command
+                .stdout(fs::File::options().append(true).open(&log).unwrap())
+                .output()
+                .unwrap()
+                .status
+                .success()
+        );
+        assert_eq!(fs::read_to_string(&log).unwrap(), format!("earlier\n{FAILS_SLICED}"));
+    }
+}
+
+#[test]
 fn writes_nothing_after_an_error() {
     let folder = folder_with("proc p() -> () { assert x }");
     for arguments in ["slice in.heyvl -o out", "slice missing.heyvl -o out"] {

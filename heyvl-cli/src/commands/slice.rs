@@ -1,23 +1,24 @@
 //! `heyvl slice`.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::Args;
 use heyvl::render::{Renderer, printable};
-use heyvl::{ProcReport, Program, SlicedSource, Stopped, UnknownReason};
+use heyvl::{ProcReport, Program, SlicedSource, Source, Sources, Stopped, UnknownReason};
 use heyvl_cli::{CommonFlags, Format};
 use similar::TextDiff;
 
 use super::ResourceFlags;
 use crate::input::{self, InputFlags};
+use crate::original;
 use crate::replace::replace;
 use crate::status::Status;
 use crate::watchdog::Watchdog;
 
-const EXIT_CODES: &str = "Exit codes: 0 the slice was written, whatever the verdicts, 2 a timeout or a bad flag, \
-    3 out of memory, 130 interrupted, 1 anything else.";
+const EXIT_CODES: &str = "Exit codes: 0 the slice was written, whatever the verdicts, 2 a bad flag or a timeout \
+    (the other procs are still sliced and written), 3 out of memory, 130 interrupted, 1 anything else.";
 
 // Of the flags shared with `verify`, some change: proofs are always sliced, and the output is HeyVL.
 #[derive(Args)]
@@ -60,11 +61,13 @@ pub(crate) fn run(flags: &Flags) -> Status {
     let watchdog = Watchdog::default();
     watchdog.start(flags.resources.mem, || tell("error: stopped, so nothing is written"));
     let renderer = Renderer::new();
-    let loaded =
-        input::load(&flags.common.timed(flags.input.loader()), &[Ok(flags.file.clone())], |refused| {
-            io::stderr().write_all(renderer.rejected(&refused).as_bytes()).ok();
-        });
-    let Some(loaded) = loaded else { return Status::Failure };
+    let mut bytes = Vec::new();
+    let loaded = input::read_with_bytes(&flags.file).and_then(|(text, read)| {
+        let mut sources = Sources::new();
+        sources.add(input::name(&flags.file), text);
+        bytes = read;
+        flags.common.timed(flags.input.loader()).load(sources)
+    });
     let diagnostics = match &loaded {
         Ok(program) => renderer.diagnostics(program.sources(), program.warnings()),
         Err(rejected) => renderer.rejected(rejected),
@@ -74,13 +77,13 @@ pub(crate) fn run(flags: &Flags) -> Status {
         Ok(program) => program,
         Err(rejected) => return Status::of_rejected(&rejected),
     };
-    slice(flags, &program, &watchdog).unwrap_or_else(|error| {
+    slice(flags, &program, &bytes, &watchdog).unwrap_or_else(|error| {
         tell(&format!("error: {error}"));
         watchdog.stop().map_or(Status::Failure, |stop| stop.status())
     })
 }
 
-fn slice(flags: &Flags, program: &Program, watchdog: &Watchdog) -> Result<Status, String> {
+fn slice(flags: &Flags, program: &Program, bytes: &[u8], watchdog: &Watchdog) -> Result<Status, String> {
     let names: Vec<_> = program.procs().map(|(name, _)| name).collect();
     if names.is_empty() {
         return Err("there is nothing to slice".into());
@@ -98,15 +101,22 @@ fn slice(flags: &Flags, program: &Program, watchdog: &Watchdog) -> Result<Status
     if let Some(stop) = watchdog.stop() {
         return Err(format!("{stop}, so nothing is written"));
     }
-    if let Some(path) = &flags.output {
-        replace(path, sliced.text().as_bytes())
+    let output = flags.output.as_ref().filter(|path| path.as_os_str() != "-");
+    if let Some(path) = output {
+        let text = program.sources().iter().next().map_or("", Source::text);
+        let edited = original::edited(bytes, text, sliced.edits());
+        replace(path, edited.as_deref().unwrap_or(sliced.text().as_bytes()))
             .map_err(|error| format!("cannot write `{}`: {error}", path.display()))?;
     }
-    let printed = match (flags.diff, &flags.output) {
+    let mut printed = match (flags.diff, output) {
         (true, _) => diff(program, &sliced),
         (false, None) => sliced.text().into(),
         (false, Some(_)) => String::new(),
     };
+    if io::stdout().is_terminal() {
+        printed =
+            printed.lines().flat_map(|line| line.split('\r')).map(|line| printable(line) + "\n").collect();
+    }
     match io::stdout().write_all(printed.as_bytes()).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => return Ok(Status::Failure),
         written => written.map_err(|error| format!("the slice cannot be written: {error}"))?,
