@@ -72,6 +72,7 @@ fn declarations_say_what_was_expected_in_words() {
             ("@wp @wlp proc p() -> ()", "at most one calculus annotation"),
             ("func f(): Bool", "inside a `domain`"),
             ("var x: UInt", "needs `--raw`"),
+            ("x = 1", "needs `--raw`"),
         ],
     );
 }
@@ -84,6 +85,8 @@ fn habits_from_other_languages_get_advice() {
             ("x := 1", "assign with `=`"),
             ("x == 1", "assign with `=`"),
             ("if x = 1 {}", "compare with `==`"),
+            ("if a => b {}", "implication is `==>`"),
+            ("if x =< 1 {}", "write `<=`"),
             ("x = -1", "no unary minus"),
             ("x = .5", "digits on both sides"),
             ("x = 5.", "digits on both sides"),
@@ -115,6 +118,7 @@ fn look_alikes_get_their_spelling() {
             ("x = a ≤ b", "look-alike at \"≤\": `≤` (U+2264) is not HeyVL; write `<=`"),
             ("x = a − b", "write `-`"),
             ("x = a ∧ b", "write `&&`"),
+            ("x = a ⇐ b", "as in `b ==> a`"),
             ("x = ¬a", "write `!`"),
             ("@error_msg(“a”) skip", "write `\"`"),
             ("var x: ℕ", "write `UInt`"),

@@ -25,10 +25,10 @@ pub(super) fn explain(source: &Source, error: &Error<Rule>) -> Diagnostic {
             return Diagnostic::error(codes::NESTING_LIMIT, span, format!("the parser gave up: {message}"));
         }
     };
-    if let Some(spelling) = look_alike(found) {
+    if let Some(help) = look_alike(found) {
         let code = found.chars().next().map_or(0, u32::from);
         return Diagnostic::error(codes::LOOK_ALIKE, span, format!("`{found}` (U+{code:04X}) is not HeyVL"))
-            .with_help(format!("write `{spelling}`"));
+            .with_help(help);
     }
     let expected = in_words(rules);
     let message = format!("expected {}, found {}", one_of(&expected), describe(found));
@@ -125,7 +125,16 @@ fn describe(token: &str) -> String {
     }
 }
 
-fn look_alike(token: &str) -> Option<&'static str> {
+/// What to write for a character that resembles HeyVL.
+fn look_alike(token: &str) -> Option<String> {
+    match token {
+        "⇐" | "⟸" => Some("turn it round, as in `b ==> a`; `<==` is the co-implication".into()),
+        "≈" => Some("write `=` to sample, or `==` to compare".into()),
+        _ => spelling(token).map(|spelling| format!("write `{spelling}`")),
+    }
+}
+
+fn spelling(token: &str) -> Option<&'static str> {
     Some(match token {
         "≤" | "⩽" | "≦" | "⊑" => "<=",
         "≥" | "⩾" | "≧" | "⊒" => ">=",
@@ -139,12 +148,12 @@ fn look_alike(token: &str) -> Option<&'static str> {
         "¬" => "!",
         "∼" | "˜" => "~",
         "⇒" | "⟹" | "⟶" => "==>",
-        "⇐" | "⟸" | "⟵" | "↜" | "⇜" => "<==",
+        "⟵" | "↜" | "⇜" => "<==",
         "∩" => "⊓",
         "∪" => "⊔",
         "∀" => "forall",
         "∃" => "exists",
-        "≔" | "≈" => "=",
+        "≔" => "=",
         "“" | "”" | "„" | "«" | "»" => "\"",
         "‘" | "’" | "′" => "'",
         "⟦" => "[",
@@ -186,6 +195,8 @@ fn advice(expected: &[&str], before: &str, found: &str, rest: &str) -> Option<&'
         ":" if rest.starts_with(":=") => "assign with `=`",
         "=" if before.ends_with(':') => "assign with `=`, and declare with `var x: Type = value`",
         "=" | ";" if wants("`:`") => "a declaration needs a type, as in `x: UInt`",
+        "=" if wants(OPERATOR) && rest.starts_with("=>") => "implication is `==>`, and at least is `>=`",
+        "=" if wants(OPERATOR) && rest.starts_with("=<") => "write `<=`",
         "=" if wants(OPERATOR) && !wants(STATEMENT) => "compare with `==`",
         "==" if wants("`=`") && !wants(OPERATOR) => "assign with `=`",
         "→" if wants("`->`") => "write `->`",
@@ -194,16 +205,22 @@ fn advice(expected: &[&str], before: &str, found: &str, rest: &str) -> Option<&'
         "|" => "disjunction is `||`",
         "#" => "comments start with `//`",
         "[" if wants(OPERATOR) => "read a list with `select(list, index)`",
-        "." if wants(EXPRESSION) || before.ends_with(|c: char| c.is_ascii_digit()) => {
+        "." if wants(EXPRESSION) || last_word.starts_with(|c: char| c.is_ascii_digit()) => {
             "a decimal has digits on both sides of the point, as in `0.5`"
         }
         "@" if wants("`proc` or `coproc`") => "a proc takes at most one calculus annotation",
         "func" | "axiom" if wants(DECLARATION) => "funcs and axioms stand inside a `domain`",
         _ if wants("`->`") => "a proc lists its outputs after `->`; write `-> ()` if it has none",
         _ if wants(NAME) && is_keyword(found) => "a keyword cannot be a name",
-        "var" | "assert" | "assume" | "while" | "if" if wants(DECLARATION) => {
+        _ if wants(DECLARATION) && starts_statement(found, rest) => {
             "statements stand inside a proc; a file of statements alone needs `--raw`"
         }
         _ => return None,
     })
+}
+
+fn starts_statement(found: &str, rest: &str) -> bool {
+    let is_assignment = !found.is_empty() && first_token(rest[found.len()..].trim_start()) == "=";
+    is_assignment
+        || matches!(found, "var" | "assert" | "assume" | "while" | "if" | "havoc" | "skip" | "reward")
 }

@@ -80,5 +80,5 @@ pub(super) fn too_deep(span: Span, limit: usize) -> Diagnostic {
         span,
         format!("this is nested deeper than the limit of {limit} levels"),
     )
-    .with_help("move inner parts into variables, funcs or procs, or raise the nesting limit")
+    .with_help("move inner parts into variables, funcs or procs")
 }
