@@ -54,7 +54,7 @@ fn sources(body: &str) -> Sources {
 /// The verdict, and when it was known.
 fn check(sources: Sources, cancel: &Cancel) -> (Option<Verdict>, Instant) {
     let program = Loader::default().with_cancel(cancel.clone()).load(sources).ok();
-    let limits = Limits::default().with_time(Duration::MAX);
+    let limits = Limits::default().with_timeout(Duration::MAX);
     let verify =
         |program| Verifier::default().with_limits(limits).with_cancel(cancel.clone()).verify(program);
     (program.as_ref().and_then(|program| verify(program).verdict()), Instant::now())

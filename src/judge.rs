@@ -111,6 +111,14 @@ fn check(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Dur
     }
 }
 
+/// Whether a query was too hard, and not too large or cancelled.
+fn is_hard(undecided: &Undecided) -> bool {
+    matches!(
+        undecided,
+        Undecided::Solver(_) | Undecided::Stopped(Stopped::Time | Stopped::SolverResources(_))
+    )
+}
+
 struct Judge<'a> {
     slicing: &'a SliceOptions,
     program: &'a Checked,
@@ -274,12 +282,7 @@ impl Judge<'_> {
 
     fn unknown(&mut self, goal: Check, conditions: Vec<(&Condition, Check)>) {
         // A program that is too large would be so again for each of its checks.
-        let is_stuck = matches!(
-            goal,
-            Check::Undecided(
-                Undecided::Solver(_) | Undecided::Stopped(Stopped::Time | Stopped::SolverResources(_))
-            )
-        );
+        let is_stuck = matches!(&goal, Check::Undecided(undecided) if is_hard(undecided));
         let goal = (self.proc.name_span, format!("the claim of `{}`", self.proc.name), goal);
         let conditions = conditions.into_iter().map(|(Condition { failure, .. }, check)| {
             (failure.span(), format!("the side condition that rules out \"{}\"", failure.message()), check)
@@ -287,10 +290,17 @@ impl Judge<'_> {
         for (span, what, check) in [goal].into_iter().chain(conditions) {
             if let Check::Undecided(undecided) = check {
                 let note = Diagnostic::note(codes::STUCK, span, format!("stuck on {what}"));
-                let help =
-                    "raise the limit, or state a fact that it needs as a pre, an invariant or an axiom";
+                let help = match &undecided {
+                    Undecided::Stopped(Stopped::Cancelled) => None,
+                    hard if is_hard(hard) => Some(
+                        "raise the limit, or state a fact that it needs as a pre, an invariant or an axiom",
+                    ),
+                    _ => Some("split the proc, or sum up a part of it by an invariant or a call"),
+                };
                 let is_first = self.report.reason.is_none();
-                self.report.notes.push(if is_first { note.with_help(help) } else { note });
+                self.report
+                    .notes
+                    .push(help.filter(|_| is_first).into_iter().fold(note, Diagnostic::with_help));
                 self.report.reason.get_or_insert(UnknownReason::of(undecided));
             }
         }

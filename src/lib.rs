@@ -139,8 +139,8 @@
 //! # Invariants
 //!
 //! - Nothing here prints, exits, handles signals, keeps global state or panics on bad input.
-//! - The work and Z3 run on threads of their own, so a Z3 context of yours is never touched, and a
-//!   call returns on time whatever they are doing.
+//! - A verifier works on threads of its own, so a Z3 context of yours is never touched, and it returns
+//!   on time whatever those are doing.
 //! - Programs, verifiers and reports are `Send` and `Sync`.
 //! - A check that was cut short is never a proof, and slicing never changes a verdict.
 //! - What these pages show keeps working in every later release. Hidden items may change.

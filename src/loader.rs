@@ -49,7 +49,8 @@ impl Loader {
     }
 
     /// Silences the warnings with this code, both here and when the program is verified. A comment
-    /// `heyvl: allow(code)` does so for its own line, or for the next if it stands alone.
+    /// `heyvl: allow(code)` does so for its own line, or for the next if it stands alone. A code that
+    /// no warning has is ignored.
     #[must_use]
     pub fn allowing(mut self, code: impl Into<String>) -> Self {
         self.allowed.push(code.into());
@@ -57,7 +58,8 @@ impl Loader {
     }
 
     /// The time for each call of [`load`](Self::load) or [`build`](Self::build). By default there is no
-    /// limit. Input that takes longer is rejected, as [`Rejected::stopped`] tells.
+    /// limit. Input that takes longer is rejected, as [`Rejected::stopped`] tells. With a limit or a
+    /// token, a long text is read on a thread that may outlive the call.
     #[must_use]
     pub fn with_timeout(self, time: Duration) -> Self {
         Self { time: Some(time), ..self }
@@ -104,7 +106,7 @@ impl Loader {
     }
 
     fn budget(&self) -> Budget {
-        let limits = Limits::default().with_time(self.time.unwrap_or(Duration::MAX));
+        let limits = Limits::default().with_timeout(self.time.unwrap_or(Duration::MAX));
         Budget::start(&limits, &self.cancel.clone().unwrap_or_default())
     }
 

@@ -39,7 +39,7 @@ impl fmt::Display for Verdict {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum UnknownReason {
-    /// A limit was reached, or the work was cancelled.
+    /// A limit was reached, the work was cancelled, or a proof rule is faulty.
     Stopped(Stopped),
     /// Z3 gave up, in these words.
     Solver(String),

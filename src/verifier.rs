@@ -54,7 +54,7 @@ impl Settings {
 }
 
 impl Verifier {
-    /// The limits for each proc.
+    /// The limits for each proc. They replace all earlier ones, the time included.
     #[must_use]
     pub fn with_limits(self, limits: Limits) -> Self {
         Self { settings: Settings { limits, ..self.settings }, ..self }
@@ -64,7 +64,7 @@ impl Verifier {
     /// unknown. If only its slicing runs out, the verdict stands with the best slice so far.
     #[must_use]
     pub fn with_timeout(self, time: Duration) -> Self {
-        let limits = self.settings.limits.clone().with_time(time);
+        let limits = self.settings.limits.clone().with_timeout(time);
         self.with_limits(limits)
     }
 

@@ -53,7 +53,8 @@ pub(crate) fn of_proc(
 pub(crate) fn incomplete(program: &Checked, id: ProcId) -> Option<Diagnostic> {
     let message = "the search for warnings was cut short, so some may be missing";
     let warning = Diagnostic::warning(codes::INCOMPLETE_WARNINGS, program.typed[id].name_span, message);
-    Some(warning.with_help("raise the limits")).filter(|warning| !program.silence.covers(warning))
+    Some(warning.with_help("allow more time, or split the proc"))
+        .filter(|warning| !program.silence.covers(warning))
 }
 
 fn is_impossible(prover: &mut Prover<'_>, formula: TermId, effort: Effort) -> Result<bool, Stopped> {

@@ -175,7 +175,7 @@ fn work_is_filtered_observed_and_bounded() -> Test {
     cancel.cancel();
     for (verifier, stopped) in [
         (verifier.clone().with_cancel(cancel), Stopped::Cancelled),
-        (verifier.clone().with_limits(Limits::default().with_time(Duration::ZERO)), Stopped::Time),
+        (verifier.clone().with_limits(Limits::default().with_timeout(Duration::ZERO)), Stopped::Time),
         (verifier.with_limits(Limits::default().with_statements(1)), Stopped::Statements(1)),
     ] {
         let report = verifier.verify(&program);

@@ -13,7 +13,7 @@ fn each(form: impl Fn(usize) -> String, between: &str) -> String {
 }
 
 fn verify(text: String) -> Report {
-    let limits = Limits::default().with_time(Duration::MAX).with_nodes(100 * N);
+    let limits = Limits::default().with_timeout(Duration::MAX).with_nodes(100 * N);
     Verifier::default().with_limits(limits).verify(&Program::from_source("test", text).unwrap())
 }
 

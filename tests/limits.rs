@@ -121,7 +121,7 @@ fn a_proc_past_a_limit_names_it_and_leaves_the_others_their_results() {
 
 #[test]
 fn long_numbers_and_names_count_as_several_nodes() {
-    let verifier = untimed().with_limits(Limits::default().with_time(Duration::MAX).with_nodes(5000));
+    let verifier = untimed().with_limits(Limits::default().with_timeout(Duration::MAX).with_nodes(5000));
     let shapes: [fn(usize) -> String; 3] = [
         |long| format!("x = unif(0, 300) x = x + {}", "7".repeat(long)),
         |long| format!("x = binom(300, 1, {})", "7".repeat(long.div_ceil(100))),
@@ -138,7 +138,7 @@ fn warnings_that_were_not_looked_for_are_warned_of() {
     // Only the search for warnings has to draw the number.
     let text = proc("x = unif(0, 99) x = 1 % x", "∞");
     for (nodes, code) in [(50, "incomplete-warnings"), (5000, "divisor-may-be-zero")] {
-        let limits = Limits::default().with_time(Duration::MAX).with_nodes(nodes);
+        let limits = Limits::default().with_timeout(Duration::MAX).with_nodes(nodes);
         let report = &verify(text.clone(), untimed().with_limits(limits))[0];
         let codes: Vec<_> = report.warnings().iter().map(|warning| warning.code().as_str()).collect();
         assert_eq!((report.verdict(), codes), (Verdict::Verified, vec![code]));
@@ -156,13 +156,13 @@ fn a_rewritten_proc_is_printed_only_within_the_limit_on_nodes() {
 
 #[test]
 fn each_limit_can_be_adjusted() {
-    let (limits, squared) = (Limits::default().with_time(Duration::MAX), "x = x * x ".repeat(8));
+    let (limits, squared) = (Limits::default().with_timeout(Duration::MAX), "x = x * x ".repeat(8));
     for (body, limits, stopped) in [
         ("@unroll(99, 0) while b { x = 1 }", limits.clone().with_statements(50), Stopped::Statements(50)),
         ("x = unif(0, 99)", limits.clone().with_nodes(50), Stopped::Nodes(50)),
         (&format!("x = 3 {squared}"), limits.clone().with_number_bits(100), Stopped::NumberBits(100)),
         ("x = unif(1, 200) reward 1 / x", limits.clone().with_number_bits(100), Stopped::NumberBits(100)),
-        ("x = 1", limits.with_time(Duration::ZERO), Stopped::Time),
+        ("x = 1", limits.with_timeout(Duration::ZERO), Stopped::Time),
     ] {
         assert_ne!(verify(proc(body, "x"), untimed())[0].verdict(), Verdict::Unknown, "{body}");
         let report = &verify(proc(body, "x"), untimed().with_limits(limits))[0];
@@ -201,7 +201,8 @@ fn pigeons() -> String {
 #[test]
 fn computing_vp_can_be_cancelled() {
     let digits = "c = unif(0, 999) x = x * 1000 + c ".repeat(6);
-    let verifier = untimed().with_limits(Limits::default().with_time(Duration::MAX).with_nodes(usize::MAX));
+    let verifier =
+        untimed().with_limits(Limits::default().with_timeout(Duration::MAX).with_nodes(usize::MAX));
     cancel_until(&proc(&format!("x = 0 var c: UInt {digits}"), "[x % 7 == k]"), &verifier, |timings| {
         assert_eq!(timings.queries(), 0);
         timings.total() > Duration::from_millis(100)

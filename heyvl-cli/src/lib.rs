@@ -50,7 +50,7 @@ pub struct CommonFlags {
     timeout: Duration,
 
     /// The work of one check by Z3, in its own units; unlike the time, it is the same on every machine
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     rlimit: Option<u32>,
 
     #[command(flatten)]
@@ -119,7 +119,7 @@ impl CommonFlags {
     /// A verifier with the time limit and the slicing that the flags ask for.
     pub fn verifier(&self) -> Verifier {
         let limits = self.rlimit.into_iter().fold(Limits::default(), Limits::with_solver_resources);
-        Verifier::default().with_limits(limits.with_time(self.timeout)).with_slicing(self.slice_options())
+        Verifier::default().with_limits(limits.with_timeout(self.timeout)).with_slicing(self.slice_options())
     }
 
     /// A remark on a flag that does nothing as it is given.

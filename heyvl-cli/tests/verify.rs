@@ -238,9 +238,16 @@ fn flags_are_validated_also_those_without_effect() {
     let tuning =
         "--function-encoding fuel-param-computation --max-fuel 8 --quantifier-instantiation e-matching";
     assert_eq!(folder.run(&format!("a.heyvl {tuning} --timeout 1e99")).code, 0);
-    for flag in
-        ["--timeout 0", "--timeout NaN", "--jobs 0", "--mem x", "-f (", "--function-encoding x", "--what"]
-    {
+    for flag in [
+        "--timeout 0",
+        "--timeout NaN",
+        "--jobs 0",
+        "--rlimit 0",
+        "--mem x",
+        "-f (",
+        "--function-encoding x",
+        "--what",
+    ] {
         let Outcome { code, out, err } = folder.run(&format!("a.heyvl {flag}"));
         assert!(code == 2 && out.is_empty() && err.starts_with("error: "), "{flag}: {err}");
     }

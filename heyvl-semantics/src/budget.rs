@@ -51,7 +51,7 @@ impl Default for Limits {
 impl Limits {
     /// The time for one proc, its slicing included. The default is 30 s.
     #[must_use]
-    pub fn with_time(self, time: Duration) -> Self {
+    pub fn with_timeout(self, time: Duration) -> Self {
         Self { time, ..self }
     }
 
@@ -62,7 +62,8 @@ impl Limits {
     }
 
     /// The nodes of a proc's formulas, and also the symbolic states visited to build one. A long
-    /// number or sum counts as several, so this bounds the memory outside the solver. The default is 5,000,000.
+    /// number or sum counts as several, so this bounds the memory outside the solver. The default is
+    /// 5,000,000, and more than 2³⁰ counts as that.
     #[must_use]
     pub fn with_nodes(self, nodes: usize) -> Self {
         Self { nodes: nodes.min(1 << 30), ..self }
@@ -76,7 +77,8 @@ impl Limits {
     }
 
     /// The work of one check by Z3, in Z3's own units, of which it does roughly a million a second.
-    /// Unlike the time, this limit is reached alike on every machine. By default there is none.
+    /// Unlike the time, this limit is reached alike on every machine. By default there is none,
+    /// and 0 counts as 1.
     #[must_use]
     pub fn with_solver_resources(self, units: u32) -> Self {
         Self { solver_resources: Some(units.max(1)), ..self }

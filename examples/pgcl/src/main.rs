@@ -13,7 +13,7 @@ use heyvl_pgcl::{ClaimFlags, Problem};
 #[command(name = "heyvl-pgcl", version, after_help = frontend::EXIT_CODES)]
 #[command(arg_required_else_help = true, args_override_self = true)]
 // An unsat core tends to keep the two assumptions of each branch, and then gives no hint.
-#[command(mut_arg("slice_verify_via", |flag| flag.default_value("mus")))]
+#[command(mut_arg("slice_verify_via", |flag| flag.default_value("mus").help("How --slice-verify searches")))]
 struct Arguments {
     #[command(flatten)]
     frontend: FrontendFlags,

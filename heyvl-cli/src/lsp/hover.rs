@@ -55,7 +55,7 @@ fn vp(
     cancel: &Cancel,
 ) -> Option<(&'static str, Result<Vp, InspectError>)> {
     let (program, text) = (&snapshot.load().ok()?.program, snapshot.text());
-    let limits = Limits::default().with_time(TIME).with_statements(MAX_SIZE).with_nodes(MAX_SIZE);
+    let limits = Limits::default().with_timeout(TIME).with_statements(MAX_SIZE).with_nodes(MAX_SIZE);
     let verifier = snapshot.settings.verifier.clone().with_limits(limits).with_cancel(cancel.clone());
     match mention {
         Some((span, symbol)) if symbol.kind() == SymbolKind::Proc && span == symbol.name_span() => {

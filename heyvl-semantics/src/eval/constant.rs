@@ -17,7 +17,7 @@ const MAX_BITS: u64 = 4096;
 /// it. There is none either if it computes with numbers of more than [`MAX_BITS`].
 pub(crate) fn constant(expr: &Expr) -> Option<Number> {
     // No clock: whether a program is accepted must not depend on the machine's load.
-    let limits = Limits::default().with_time(Duration::MAX).with_number_bits(MAX_BITS);
+    let limits = Limits::default().with_timeout(Duration::MAX).with_number_bits(MAX_BITS);
     let budget = Budget::start(&limits, &Cancel::new());
     Constants { meter: Meter::new(&budget), known: FxHashMap::default() }.value(expr)?.as_number().cloned()
 }

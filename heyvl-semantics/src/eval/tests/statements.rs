@@ -21,7 +21,7 @@ fn core(body: impl IntoIterator<Item = StmtKind>, post: &Expr) -> Core {
 }
 
 fn vp(body: impl IntoIterator<Item = StmtKind>, post: &Expr) -> Result<Number, EvalError> {
-    let budget = Budget::start(&Limits::default().with_time(Duration::MAX), &Cancel::new());
+    let budget = Budget::start(&Limits::default().with_timeout(Duration::MAX), &Cancel::new());
     Evaluator::new(&Program::default(), &budget).vp(&core(body, post), [])
 }
 
@@ -203,7 +203,7 @@ fn the_budget_is_honoured() {
     // 2¹⁰⁰ cases that store nothing: only the clock can end this.
     let bits = (0..100).map(|_| Var::new("b", Type::Bool)).collect();
     let endless = core([], &lit("1").quantify(ir::Quantifier::Inf, bits));
-    assert_eq!(stopped(&endless, limits().with_time(Duration::from_millis(10)), &cancel), Stopped::Time);
+    assert_eq!(stopped(&endless, limits().with_timeout(Duration::from_millis(10)), &cancel), Stopped::Time);
     cancel.cancel();
     assert_eq!(stopped(&flips, limits(), &cancel), Stopped::Cancelled);
 }
