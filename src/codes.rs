@@ -6,6 +6,8 @@ pub(crate) const NOTHING_TO_CHECK: Code = Code::new("nothing-to-check");
 pub(crate) const READING_STOPPED: Code = Code::new("reading-stopped");
 pub(crate) const UNEXPLAINED: Code = Code::new("unexplained");
 pub(crate) const STUCK: Code = Code::new("stuck");
+pub(crate) const INTERNAL_ERROR: Code = Code::new("internal-error");
+pub(crate) const UNCONFIRMED: Code = Code::new("unconfirmed");
 pub(crate) const SIDE_CONDITION_STATE: Code = Code::new("side-condition-state");
 pub(crate) const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");
 

@@ -6,21 +6,25 @@ use std::time::{Duration, Instant};
 use heyvl_semantics::core::Core;
 use heyvl_semantics::ir::{Proc, ProcId};
 use heyvl_semantics::rules::Approximation;
-use heyvl_semantics::vp::{Switches, vp};
 use heyvl_semantics::{Budget, Condition, Obligations, Stopped};
-use heyvl_slice::{Failure, Granularity, Slice, SliceOptions, error_slices, verifying_slice};
-use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver, Statistics, Undecided};
-use heyvl_syntax::Diagnostic;
+use heyvl_slice::{Failure, Granularity, Slice, Subject, error_slices, verifying_slice};
+use heyvl_smt::reference::Confirmation;
+use heyvl_smt::{Effort, Encoding, Prover, Solver, Statistics, Undecided};
+use heyvl_syntax::{Diagnostic, Span};
 
+use crate::check::{Check, check};
 use crate::program::Checked;
 use crate::verifier::Settings;
-use crate::{Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, codes, warnings};
+use crate::{Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, codes, confirm, warnings};
 
-/// The answer about one core program.
-enum Check {
-    Holds,
-    Fails(Box<Failure>),
-    Undecided(Undecided),
+/// Whether the vp of a goal bounds the true value from the side that is wanted.
+enum Relation {
+    /// It does, since these conditions hold.
+    Shown(Vec<Condition>),
+    /// The note names what is in the way.
+    NotShown(Diagnostic),
+    Contradicted(Span, String),
+    Stopped(Stopped),
 }
 
 /// Hears of a proc's report as it takes shape.
@@ -60,9 +64,15 @@ pub(crate) fn proc(task: Task<'_>, budget: &Budget, solver: &mut Solver) {
     if settings.keeps_smt_scripts {
         prover.keep_dumps();
     }
-    let (slicing, obligations) = (&settings.slicing, &obligations);
+    let obligations = &obligations;
+    if settings.keeps_obligations {
+        match confirm::queries(program, id, obligations, budget) {
+            Ok(queries) => report.obligations = queries.into_iter().map(|query| query.script).collect(),
+            Err(stopped) => return observer.finished(ProcReport::stopped(proc, stopped)),
+        }
+    }
     let mut judge =
-        Judge { slicing, program, id, proc, obligations, granularity, observer, prover, report, start };
+        Judge { settings, program, id, proc, obligations, granularity, observer, prover, report, start };
     judge.decide();
     let Statistics { lowering, solving, queries, solver_checks, dumps, .. } =
         judge.prover.statistics().clone();
@@ -84,7 +94,7 @@ pub(crate) fn goal_alone(
     {
         Ok(Check::Holds) => Verdict::Verified,
         Ok(Check::Fails(_)) => Verdict::Refuted,
-        Ok(Check::Undecided(_)) | Err(_) => Verdict::Unknown,
+        Ok(Check::Undecided(_) | Check::Contradicted(_)) | Err(_) => Verdict::Unknown,
     }
 }
 
@@ -97,20 +107,6 @@ fn prover<'a>(
     Prover::new(&program.typed, &program.dependencies, id, budget, Encoding::Folded, solver)
 }
 
-fn check(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Duration) -> Check {
-    let start = Instant::now();
-    let trace = vp(&mut prover.terms, core, &Switches::default());
-    *vp_time += start.elapsed();
-    match trace.and_then(|trace| Ok((prover.failure(core.direction(), trace.vp())?, trace))) {
-        Ok((formula, trace)) => match prover.solve(formula, effort) {
-            Answer::Unsat(_) => Check::Holds,
-            Answer::Sat(model) => Check::Fails(Box::new(Failure { trace, formula, model: *model })),
-            Answer::Unknown(undecided) => Check::Undecided(undecided),
-        },
-        Err(stopped) => Check::Undecided(stopped.into()),
-    }
-}
-
 /// Whether a query was too hard, and not too large or cancelled.
 fn is_hard(undecided: &Undecided) -> bool {
     matches!(
@@ -120,7 +116,7 @@ fn is_hard(undecided: &Undecided) -> bool {
 }
 
 struct Judge<'a> {
-    slicing: &'a SliceOptions,
+    settings: &'a Settings,
     program: &'a Checked,
     id: ProcId,
     proc: &'a Proc,
@@ -132,9 +128,17 @@ struct Judge<'a> {
     start: Instant,
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
     fn check(&mut self, core: &Core, effort: Effort) -> Check {
         check(&mut self.prover, core, effort, &mut self.report.timings.vp)
+    }
+
+    fn subject<'s>(&self, conditions: &'s [&'s Core]) -> Subject<'s>
+    where
+        'a: 's,
+    {
+        let (Checked { typed: program, dependencies, .. }, core) = (self.program, &self.obligations.goal);
+        Subject { program, dependencies, proc: self.id, core, conditions, granularity: self.granularity }
     }
 
     /// The warnings come before any slicing, which may use up the time.
@@ -169,6 +173,11 @@ impl Judge<'_> {
             }
         }
         self.prover.terms.replace_budget(budget);
+        if let Some(Check::Contradicted(how)) =
+            checks.iter().find(|check| matches!(check, Check::Contradicted(_)))
+        {
+            return self.contradicted(self.proc.name_span, how);
+        }
         let goal = checks.remove(0);
         let conditions: Vec<_> = obligations.side_conditions.iter().zip(checks).collect();
         let failed: Vec<_> = (conditions.iter())
@@ -185,46 +194,50 @@ impl Judge<'_> {
         }
     }
 
-    /// `Ok` if the goal's vp is shown to relate to the true value as `wanted`, and else the reason.
-    fn approximates(
-        &mut self,
-        wanted: Approximation,
-        effort: Effort,
-    ) -> Result<Result<(), Diagnostic>, Stopped> {
-        let budget = self.prover.terms.budget().clone();
-        let conditions = match self.obligations.approximates(
-            wanted,
-            &self.program.typed,
-            &self.program.dependencies,
-            &budget,
-        )? {
-            Ok(conditions) => conditions,
-            Err(blame) => return Ok(Err(blame)),
+    /// Whether the goal's vp is shown to relate to the true value as `wanted`.
+    fn approximates(&mut self, wanted: Approximation, effort: Effort) -> Relation {
+        let (Checked { typed, dependencies, .. }, budget) = (self.program, self.prover.terms.budget());
+        let conditions = match self.obligations.approximates(wanted, typed, dependencies, budget) {
+            Ok(Ok(conditions)) => conditions,
+            Ok(Err(blame)) => return Relation::NotShown(blame),
+            Err(stopped) => return Relation::Stopped(stopped),
         };
-        for Condition { failure, core } in conditions {
-            match self.check(&core, effort) {
+        for Condition { failure, core } in &conditions {
+            match self.check(core, effort) {
                 Check::Holds => {}
-                Check::Undecided(Undecided::Stopped(stopped)) => return Err(stopped),
-                Check::Fails(_) | Check::Undecided(_) => return Ok(Err(failure)),
+                Check::Undecided(Undecided::Stopped(stopped)) => return Relation::Stopped(stopped),
+                Check::Contradicted(how) => return Relation::Contradicted(failure.span(), how),
+                Check::Fails(_) | Check::Undecided(_) => return Relation::NotShown(failure.clone()),
             }
         }
-        Ok(Ok(()))
+        Relation::Shown(conditions)
     }
 
     fn holds(&mut self) {
         match self.approximates(Approximation::proving(self.proc.direction), Effort::Full) {
-            Ok(Ok(())) => {
+            Relation::Shown(ranges) => {
                 self.report.notes = self.obligations.trusted(&self.program.typed, &self.program.dependencies);
+                self.report.confirmed = self.settings.confirms.then_some(false);
                 self.pronounce(Verdict::Verified);
-                let slice =
-                    verifying_slice(&mut self.prover, &self.obligations.goal, self.slicing, self.granularity);
-                self.report.slices.extend(slice);
+                let conditions = self.obligations.side_conditions.iter().chain(&ranges);
+                let conditions: Vec<_> = conditions.map(|condition| &condition.core).collect();
+                let subject = self.subject(&conditions);
+                self.report.slices.extend(verifying_slice(
+                    &mut self.prover,
+                    &subject,
+                    &self.settings.slicing,
+                ));
+                if self.settings.confirms {
+                    self.observer.decided(&self.report);
+                    self.confirm();
+                }
             }
-            Ok(Err(blame)) => {
+            Relation::NotShown(blame) => {
                 self.report.notes.push(blame);
                 self.pronounce(Verdict::Inconclusive);
             }
-            Err(stopped) => {
+            Relation::Contradicted(span, how) => self.contradicted(span, &how),
+            Relation::Stopped(stopped) => {
                 self.report.reason = Some(UnknownReason::Stopped(stopped));
                 let message =
                     "the goal holds, but it is undecided whether the values stay up to 1, as `@wlp` needs";
@@ -232,6 +245,40 @@ impl Judge<'_> {
                 self.pronounce(Verdict::Unknown);
             }
         }
+    }
+
+    /// Proves a verified proc again, in the time that is left.
+    fn confirm(&mut self) {
+        let budget = self.prover.terms.budget().clone();
+        let (span, reason) = match confirm::queries(self.program, self.id, self.obligations, &budget) {
+            Err(stopped) => (self.proc.name_span, format!("the proof: {stopped}")),
+            Ok(queries) => match confirm::objection(&queries, self.prover.solver(), &budget) {
+                None => return self.report.confirmed = Some(true),
+                Some((query, Confirmation::Undecided(why))) => {
+                    (query.span, format!("{}: {why}", query.subject))
+                }
+                Some((query, _)) => {
+                    let how = format!("a proof was found, but the reference route refutes {}", query.subject);
+                    return self.contradicted(query.span, &how);
+                }
+            },
+        };
+        let note = Diagnostic::note(
+            codes::UNCONFIRMED,
+            span,
+            format!("the reference route did not confirm {reason}"),
+        );
+        self.report.notes.insert(0, note);
+    }
+
+    /// Withdraws all that was found, since two ways to the answer disagree.
+    fn contradicted(&mut self, span: Span, how: &str) {
+        let note = Diagnostic::note(codes::INTERNAL_ERROR, span, how)
+            .with_help("this is likely a bug in heyvl; please report it, with the program");
+        let report = &mut self.report;
+        (report.verdict, report.reason) = (Verdict::Unknown, Some(UnknownReason::InternalError));
+        (report.notes, report.slices, report.warnings) = (vec![note], Vec::new(), Vec::new());
+        report.timings.verdict = self.start.elapsed();
     }
 
     fn refuted(&mut self, goal: Option<&Failure>, failed: &[(&Condition, &Failure)]) {
@@ -252,7 +299,7 @@ impl Judge<'_> {
                 let refuting = Approximation::proving(self.proc.direction.dual());
                 let real = !trusts_axioms
                     && failed.is_empty()
-                    && self.approximates(refuting, Effort::Comparable) == Ok(Ok(()));
+                    && matches!(self.approximates(refuting, Effort::Comparable), Relation::Shown(_));
                 Some(Counterexample {
                     real,
                     evidence: failure.evidence(&mut self.prover.terms, core, inputs),
@@ -264,8 +311,8 @@ impl Judge<'_> {
         };
         self.pronounce(Verdict::Refuted);
         if let Some(failure) = goal {
-            self.report.slices =
-                error_slices(&mut self.prover, core, inputs, failure, self.slicing, self.granularity);
+            let subject = self.subject(&[]);
+            self.report.slices = error_slices(&mut self.prover, &subject, failure, &self.settings.slicing);
         }
         let errors: Vec<_> = failed.iter().map(|(condition, _)| condition.failure.clone()).collect();
         let notes =
@@ -284,9 +331,9 @@ impl Judge<'_> {
         // A program that is too large would be so again for each of its checks.
         let is_stuck = matches!(&goal, Check::Undecided(undecided) if is_hard(undecided));
         let goal = (self.proc.name_span, format!("the claim of `{}`", self.proc.name), goal);
-        let conditions = conditions.into_iter().map(|(Condition { failure, .. }, check)| {
-            (failure.span(), format!("the side condition that rules out \"{}\"", failure.message()), check)
-        });
+        let conditions = conditions
+            .into_iter()
+            .map(|(Condition { failure, .. }, check)| (failure.span(), confirm::subject_of(failure), check));
         for (span, what, check) in [goal].into_iter().chain(conditions) {
             if let Check::Undecided(undecided) = check {
                 let note = Diagnostic::note(codes::STUCK, span, format!("stuck on {what}"));

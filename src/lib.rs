@@ -143,9 +143,13 @@
 //!   on time whatever those are doing.
 //! - Programs, verifiers and reports are `Send` and `Sync`.
 //! - A check that was cut short is never a proof, and slicing never changes a verdict.
+//! - A verdict that a second, plainer check contradicts is never reported. The proc is then unknown.
 //! - What these pages show keeps working in every later release. Hidden items may change.
 
+mod check;
 mod codes;
+mod confirm;
+mod crosscheck;
 #[cfg(feature = "decode")]
 mod decode;
 mod dispatch;

@@ -24,6 +24,7 @@ pub struct Loader {
     parsing: ParseOptions,
     rules: Rules,
     warnings_are_errors: bool,
+    copies_by_span: bool,
     allowed: Vec<String>,
     time: Option<Duration>,
     cancel: Option<Cancel>,
@@ -46,6 +47,14 @@ impl Loader {
     #[must_use]
     pub fn with_warnings_as_errors(self, warnings_are_errors: bool) -> Self {
         Self { warnings_are_errors, ..self }
+    }
+
+    /// Whether statements of one kind that have one span count as copies of each other, like those that
+    /// a loop rule makes: they get one error, and a hint only if all can go. This suits a frontend that
+    /// inlines or unrolls. By default each statement of a tree stands for itself.
+    #[must_use]
+    pub fn with_copies_by_span(self, copies_by_span: bool) -> Self {
+        Self { copies_by_span, ..self }
     }
 
     /// Silences the warnings with this code, both here and when the program is verified. A comment
@@ -127,7 +136,7 @@ impl Loader {
     }
 
     fn check(&self, sources: &Sources, files: &[ast::File], is_parsed: bool, budget: &Budget) -> Loaded {
-        let (typed, mut diagnostics) = check_types_within(files, &self.rules, budget)?;
+        let (typed, mut diagnostics) = check_types_within(files, &self.rules, self.copies_by_span, budget)?;
         let dependencies = Dependencies::new(&typed);
         budget.check()?;
         diagnostics.extend(check_rules(&typed, &dependencies));

@@ -43,6 +43,8 @@ pub enum UnknownReason {
     Stopped(Stopped),
     /// Z3 gave up, in these words.
     Solver(String),
+    /// Two ways to the answer disagree, which is a bug in heyvl. The note `internal-error` says how.
+    InternalError,
 }
 
 impl UnknownReason {
@@ -59,6 +61,7 @@ impl fmt::Display for UnknownReason {
         match self {
             UnknownReason::Stopped(stopped) => stopped.fmt(f),
             UnknownReason::Solver(reason) => write!(f, "Z3 gave up: {reason}"),
+            UnknownReason::InternalError => f.write_str("two checks of the answer disagree"),
         }
     }
 }
@@ -162,6 +165,8 @@ pub struct ProcReport {
     pub(crate) notes: Vec<Diagnostic>,
     pub(crate) timings: Timings,
     pub(crate) smt_scripts: Vec<String>,
+    pub(crate) confirmed: Option<bool>,
+    pub(crate) obligations: Vec<String>,
 }
 
 impl ProcReport {
@@ -178,6 +183,8 @@ impl ProcReport {
             notes: Vec::new(),
             timings: Timings::default(),
             smt_scripts: Vec::new(),
+            confirmed: None,
+            obligations: Vec::new(),
         }
     }
 
@@ -243,6 +250,19 @@ impl ProcReport {
         &self.smt_scripts
     }
 
+    /// Whether the reference route proved it again, if that was [asked for](crate::Verifier::with_confirmation)
+    /// and there was a proof to confirm.
+    pub fn confirmed(&self) -> Option<bool> {
+        self.confirmed
+    }
+
+    /// The reference route's queries in standard SMT-LIB, if they were
+    /// [asked for](crate::Verifier::with_obligations). All are unsatisfiable exactly if the proof is
+    /// right. There are none if a limit was reached before they were written.
+    pub fn obligations(&self) -> &[String] {
+        &self.obligations
+    }
+
     /// Adds a note on the verdict.
     #[must_use]
     pub fn with_note(mut self, note: Diagnostic) -> Self {
@@ -273,9 +293,13 @@ impl ProcReport {
     #[must_use]
     pub fn into_inconclusive(self, why: Diagnostic) -> Self {
         match self.verdict {
-            Verdict::Verified => {
-                Self { verdict: Verdict::Inconclusive, slices: Vec::new(), notes: vec![why], ..self }
-            }
+            Verdict::Verified => Self {
+                verdict: Verdict::Inconclusive,
+                slices: Vec::new(),
+                notes: vec![why],
+                confirmed: None,
+                ..self
+            },
             _ => self,
         }
     }

@@ -44,6 +44,8 @@ pub(crate) struct Settings {
     pub(crate) cancel: Cancel,
     pub(crate) slicing: SliceOptions,
     pub(crate) keeps_smt_scripts: bool,
+    pub(crate) keeps_obligations: bool,
+    pub(crate) confirms: bool,
 }
 
 impl Settings {
@@ -96,6 +98,27 @@ impl Verifier {
     #[must_use]
     pub fn with_smt_scripts(self, keeps_smt_scripts: bool) -> Self {
         Self { settings: Settings { keeps_smt_scripts, ..self.settings }, ..self }
+    }
+
+    /// Whether each verified proc is proved again by the *reference route*, which shares nothing with
+    /// the first proof after the proof rules. It gets the time that is left. If it gives up, the
+    /// verdict stands; if it finds a counterexample, the proc is unknown.
+    ///
+    /// ```
+    /// let program = heyvl::Program::from_source("p.heyvl", "proc p(n: UInt) -> () { assert ?(n + 1 > 0) }")?;
+    /// let report = heyvl::Verifier::default().with_confirmation(true).verify(&program);
+    /// assert_eq!(report.procs()[0].confirmed(), Some(true));
+    /// # Ok::<(), heyvl::Rejected>(())
+    /// ```
+    #[must_use]
+    pub fn with_confirmation(self, confirms: bool) -> Self {
+        Self { settings: Settings { confirms, ..self.settings }, ..self }
+    }
+
+    /// Whether the reference route's queries are kept in [`ProcReport::obligations`], for another solver.
+    #[must_use]
+    pub fn with_obligations(self, keeps_obligations: bool) -> Self {
+        Self { settings: Settings { keeps_obligations, ..self.settings }, ..self }
     }
 
     /// The version of the Z3 library in use.

@@ -6,13 +6,15 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use heyvl::{Number, Program, Rational, SliceKind, Verdict, Verifier};
+use heyvl::{Limits, Number, Program, Rational, SliceKind, UnknownReason, Verdict, Verifier};
 use heyvl_fuzz::exact::{Exact, State, states};
 use heyvl_fuzz::generate::Proc;
 use libfuzzer_sys::arbitrary::Unstructured;
 
 static VERIFIER: LazyLock<Verifier> =
-    LazyLock::new(|| Verifier::default().with_timeout(Duration::from_secs(2)));
+    LazyLock::new(|| {
+    Verifier::default().with_limits(Limits::default().with_rewrite_checks().with_timeout(Duration::from_secs(2)))
+});
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&spoilt, bytes)) = bytes.split_first() else { return };
@@ -40,6 +42,7 @@ fn compare(text: &str) {
     let program = Program::from_source("generated", text).unwrap();
     let (report, failures) = (VERIFIER.verify(&program), Exact::new(text).failures());
     let report = &report.procs()[0];
+    assert_ne!(report.reason(), Some(&UnknownReason::InternalError), "{:?}\n{text}", report.notes());
     if report.verdict() == Verdict::Unknown {
         return;
     }

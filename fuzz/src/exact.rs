@@ -59,7 +59,8 @@ impl Exact {
 
     fn run(&self, core: &Core) -> Vec<Number> {
         let budget = Budget::default();
-        let evaluator = Evaluator::new(&self.program, &budget).with_range((-1..=2).map(Number::from));
+        let range = Vec::from_iter((-1..=2).map(Value::from));
+        let evaluator = Evaluator::new(&self.program, &budget).with_world(&range);
         let bind = |(name, value): (&str, Value)| {
             Some((self.parameters.iter().find(|var| var.name() == name)?.clone(), value))
         };

@@ -1,4 +1,4 @@
-//! Writes the solver's checks into a folder.
+//! Writes SMT-LIB scripts into a folder.
 
 use std::collections::HashSet;
 use std::fs::{self, File};
@@ -10,24 +10,30 @@ use heyvl::ProcReport;
 /// Leaves room for the rest of a file name within the usual 255 bytes.
 const MAX_PART: usize = 80;
 
+/// Which scripts of a proc go into a folder.
+pub(crate) type Scripts = fn(&ProcReport) -> &[String];
+
 /// A folder of scripts, named `FILE.PROC.N.smt2`.
 pub(crate) struct SmtFolder {
     path: PathBuf,
+    /// It stands before each `N`, so that two kinds of script can share a folder.
+    prefix: &'static str,
+    scripts: Scripts,
     /// In lower case, since some file systems tell no more apart.
     taken: HashSet<String>,
 }
 
 impl SmtFolder {
-    pub(crate) fn create(path: &Path) -> io::Result<Self> {
+    pub(crate) fn create(path: &Path, prefix: &'static str, scripts: Scripts) -> io::Result<Self> {
         fs::create_dir_all(path)?;
-        Ok(Self { path: path.into(), taken: HashSet::new() })
+        Ok(Self { path: path.into(), prefix, scripts, taken: HashSet::new() })
     }
 
     /// Writes the scripts of a proc that is declared in `file`.
     pub(crate) fn write(&mut self, file: &str, proc: &ProcReport) -> io::Result<()> {
         let stem = self.fresh_stem(file, proc.name());
-        for (script, number) in proc.smt_scripts().iter().zip(1..) {
-            let path = self.path.join(format!("{stem}.{number}.smt2"));
+        for (script, number) in (self.scripts)(proc).iter().zip(1..) {
+            let path = self.path.join(format!("{stem}.{}{number}.smt2", self.prefix));
             // What is there may be a link out of the folder. If it stays, `create_new` fails.
             fs::remove_file(&path).ok();
             File::create_new(&path)?.write_all(script.as_bytes())?;
@@ -57,7 +63,12 @@ mod tests {
 
     #[test]
     fn stems_are_distinct_and_name_no_other_folder() {
-        let mut folder = SmtFolder { path: PathBuf::new(), taken: HashSet::new() };
+        let mut folder = SmtFolder {
+            path: PathBuf::new(),
+            prefix: "",
+            scripts: ProcReport::smt_scripts,
+            taken: HashSet::new(),
+        };
         assert_eq!(folder.fresh_stem("../a.heyvl", "../../p"), "a.______p");
         assert_eq!(folder.fresh_stem("a.heyvl", "p'"), "a.p_");
         assert_eq!(folder.fresh_stem("b/a.heyvl", "P_"), "a.P_-2");

@@ -347,3 +347,25 @@ fn scripts_stay_inside_their_folder() {
     assert_eq!(fs::read_to_string(path("other")).unwrap(), "kept");
     assert!(folder.run("a.heyvl --smt-dir other").err.starts_with("error: cannot create `other`"));
 }
+
+#[test]
+fn proofs_are_confirmed_on_request_and_obligations_are_written_for_every_proc() {
+    let folder = Folder::with(&[("a.heyvl", &format!("{GOOD}{BAD}"))]);
+    let confirmed = |arguments| {
+        Vec::from_iter(
+            [0, 1].map(|proc| folder.json(arguments).1["files"][0]["procs"][proc]["confirmed"].clone()),
+        )
+    };
+    assert_eq!(confirmed("a.heyvl"), [Value::Null, Value::Null]);
+    assert_eq!(confirmed("a.heyvl --confirm"), [json!(true), Value::Null]);
+    assert_eq!(confirmed("a.heyvl --confirm --rlimit 1"), [json!(false), Value::Null]);
+    let Outcome { code, out, .. } = folder.run("a.heyvl --confirm --filter good");
+    assert!(code == 0 && out.contains("good: verified (confirmed)"), "{out}");
+
+    assert_eq!(folder.run("a.heyvl --obligations-dir out --smt-dir out").err, "");
+    for proc in ["good", "bad"] {
+        let script =
+            fs::read_to_string(folder.0.path().join(format!("out/a.{proc}.obligation-1.smt2"))).unwrap();
+        assert!(script.ends_with("(check-sat)\n") && !script.contains("set-option"), "{script}");
+    }
+}

@@ -34,6 +34,7 @@ pub struct Limits {
     pub(crate) nodes: usize,
     pub(crate) number_bits: u64,
     solver_resources: Option<u32>,
+    pub(crate) checks_rewrites: bool,
 }
 
 impl Default for Limits {
@@ -44,6 +45,7 @@ impl Default for Limits {
             nodes: 5_000_000,
             number_bits: 1 << 17,
             solver_resources: None,
+            checks_rewrites: false,
         }
     }
 }
@@ -77,11 +79,19 @@ impl Limits {
     }
 
     /// The work of one check by Z3, in Z3's own units, of which it does roughly a million a second.
-    /// Unlike the time, this limit is reached alike on every machine. By default there is none,
-    /// and 0 counts as 1.
+    /// Unlike the time, this limit is reached alike on every machine with the same Z3. By default
+    /// there is none, and 0 counts as 1.
     #[must_use]
     pub fn with_solver_resources(self, units: u32) -> Self {
         Self { solver_resources: Some(units.max(1)), ..self }
+    }
+
+    /// For tests and fuzzing: compares each rewrite of a term with the plain operation at sample
+    /// points, and panics if they differ.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_rewrite_checks(self) -> Self {
+        Self { checks_rewrites: true, ..self }
     }
 }
 

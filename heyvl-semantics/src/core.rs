@@ -7,7 +7,7 @@ use std::sync::Arc;
 use heyvl_syntax::{Span, deep};
 
 use crate::ir::{
-    Choice, Comparison, Direction, Distribution, Expr, Mark, Message, Stmt, StmtKind, Type, Var,
+    Choice, Comparison, Direction, Distribution, Expr, Mark, Message, Origin, Stmt, StmtKind, Type, Var,
 };
 use crate::{Budget, Stopped};
 
@@ -83,6 +83,8 @@ pub struct Node {
     pub role: Role,
     /// Where to report it. All copies of a statement have the same.
     pub span: Span,
+    /// The written statement or clause that it is a copy of, or the loop or call that it comes from.
+    pub origin: Origin,
     /// The annotations over it.
     pub marks: Arc<Marks>,
     /// The statement that directly holds it.
@@ -117,6 +119,8 @@ pub struct Core {
     nodes: Vec<Node>,
     root: StmtId,
     post: Expr,
+    /// The inputs and the outputs, if it is the goal of a proc.
+    pub(crate) parameters: Arc<[Vec<Var>; 2]>,
 }
 
 impl Core {
@@ -127,8 +131,15 @@ impl Core {
         parts: impl IntoIterator<Item = (Role, Stmt)>,
         budget: &Budget,
     ) -> Result<Core, Stopped> {
-        let mut core = Core { direction, nodes: Vec::new(), root: StmtId(0), post: Expr::top(direction) };
-        let top = Context { role: Role::Generated, span, marks: Arc::default(), parent: None, site: None };
+        let (post, parameters) = (Expr::top(direction), Arc::default());
+        let mut core = Core { direction, nodes: Vec::new(), root: StmtId(0), post, parameters };
+        let top = Context {
+            role: Role::Generated,
+            origin: span.into(),
+            marks: Arc::default(),
+            parent: None,
+            site: None,
+        };
         let root = core.push(&Stmt::block([]), Role::Generated, &top);
         let parts = parts.into_iter().map(|(role, stmt)| {
             core.flatten(&stmt, &Context { role, parent: Some(root), ..top.clone() }, budget)
@@ -145,6 +156,11 @@ impl Core {
     /// The block that holds everything. For a proc: each `pre`, the body, and each `post`.
     pub fn root(&self) -> StmtId {
         self.root
+    }
+
+    /// The inputs and then the outputs, if it is the goal of a proc.
+    pub fn parameters(&self) -> impl Iterator<Item = &Var> {
+        self.parameters.iter().flatten()
     }
 
     /// The value after the root.
@@ -233,11 +249,12 @@ impl Core {
     }
 
     fn push(&mut self, source: &Stmt, role: Role, context: &Context) -> StmtId {
-        let Context { span, marks, parent, site, .. } = context.clone();
+        let Context { origin, marks, parent, site, .. } = context.clone();
         self.nodes.push(Node {
             op: Op::Block(Vec::new()),
             role,
-            span,
+            span: origin.span,
+            origin,
             marks,
             parent,
             site,
@@ -266,7 +283,7 @@ impl Core {
             _ => {}
         }
         let role = if stmt.span().is_some() { here.role } else { Role::Generated };
-        here.span = stmt.span().or(outer.site.map(|site| self[site].span)).unwrap_or(outer.span);
+        here.origin = stmt.origin().or(outer.site.map(|site| self[site].origin)).unwrap_or(outer.origin);
         let id = self.push(stmt, role, &here);
         let site = if self[id].is_site() { Some(id) } else { outer.site };
         let inner = Context { role: Role::Written, parent: Some(id), site, ..here };
@@ -321,7 +338,7 @@ impl Index<StmtId> for Core {
 #[derive(Clone)]
 struct Context {
     role: Role,
-    span: Span,
+    origin: Origin,
     marks: Arc<Marks>,
     parent: Option<StmtId>,
     site: Option<StmtId>,

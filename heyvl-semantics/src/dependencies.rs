@@ -7,7 +7,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::ir::{Expr, ExprKind, FuncId, Proc, ProcId, Program, Stmt, StmtKind, Type, Var};
+use crate::ir::{Expr, ExprKind, FuncId, Origin, Proc, ProcId, Program, Stmt, StmtKind, Type, Var};
 
 /// A proc that reaches more funcs, domains and list functions than this gets no shortcut to them.
 const SHORTCUT: usize = 64;
@@ -51,7 +51,7 @@ impl Dependencies {
     pub fn new(program: &Program) -> Self {
         let mut mentions = Vec::new();
         for (id, proc) in program.procs() {
-            mentions.push((Item::Proc(id), Mentions::of_proc(proc)));
+            mentions.push((Item::Proc(id), Mentions::of_proc(proc, &FxHashSet::default())));
         }
         for (id, func) in program.funcs() {
             let mut found = Mentions::default();
@@ -106,15 +106,8 @@ impl Dependencies {
 
     /// The funcs and axioms in force for a proc.
     pub fn theory(&self, proc: ProcId) -> Theory {
-        let mut reached = IndexSet::from([Item::Proc(proc)]);
         let mut theory = Theory::default();
-        for next in 0.. {
-            let Some(item) = reached.get_index(next).cloned() else { break };
-            match self.shortcuts.get(&item) {
-                Some(shortcut) => reached.extend(shortcut.iter().cloned()),
-                None => reached.extend(self.mentions.get(&item).into_iter().flatten().cloned()),
-            }
-            reached.extend(self.axioms_about.get(&item).into_iter().flatten().cloned());
+        for item in self.reach([Item::Proc(proc)], None) {
             match item {
                 Item::Func(func) => theory.funcs.push(func),
                 Item::Axiom(axiom) => theory.axioms.push(axiom),
@@ -124,6 +117,43 @@ impl Dependencies {
         theory.funcs.sort();
         theory.axioms.sort();
         theory
+    }
+
+    /// All that `start` leads to, perhaps with other mentions for one proc.
+    fn reach(
+        &self,
+        start: impl IntoIterator<Item = Item>,
+        edited: Option<(ProcId, &IndexSet<Item>)>,
+    ) -> IndexSet<Item> {
+        let mut reached = IndexSet::from_iter(start);
+        for next in 0.. {
+            let Some(item) = reached.get_index(next).cloned() else { break };
+            match (edited, self.shortcuts.get(&item)) {
+                (Some((proc, mentions)), _) if item == Item::Proc(proc) => {
+                    reached.extend(mentions.iter().cloned())
+                }
+                (None, Some(shortcut)) => reached.extend(shortcut.iter().cloned()),
+                _ => reached.extend(self.mentions.get(&item).into_iter().flatten().cloned()),
+            }
+            reached.extend(self.axioms_about.get(&item).into_iter().flatten().cloned());
+        }
+        reached
+    }
+
+    /// The axioms that go out of force for `user` once the statements and clauses `gone` are deleted
+    /// from `edited`, and whether they lead to anything that it still reaches.
+    pub fn lost_axioms(
+        &self,
+        program: &Program,
+        user: ProcId,
+        edited: ProcId,
+        gone: &FxHashSet<Origin>,
+    ) -> (Vec<usize>, bool) {
+        let left = self.reach([Item::Proc(user)], Some((edited, &Mentions::of_proc(&program[edited], gone))));
+        let mut lost = self.theory(user).axioms;
+        lost.retain(|&axiom| !left.contains(&Item::Axiom(axiom)));
+        let is_related = !self.reach(lost.iter().copied().map(Item::Axiom), None).is_disjoint(&left);
+        (lost, is_related)
     }
 
     /// The procs that a proc calls directly, in the order of their first calls.
@@ -191,21 +221,49 @@ fn components(mentions: &[(Item, IndexSet<Item>)]) -> Vec<Arc<[Item]>> {
     kosaraju_scc(&graph).into_iter().map(items).collect()
 }
 
+/// Whether a statement is among `gone`, or is an `if` that they leave empty.
+fn is_gone(stmt: &Stmt, gone: &FxHashSet<Origin>) -> bool {
+    let is_listed = |stmt: &Stmt| stmt.origin().is_some_and(|origin| gone.contains(&origin));
+    let is_emptied = || {
+        let (mut pending, mut loses_something) = (vec![stmt], false);
+        while let Some(next) = pending.pop() {
+            match next.kind() {
+                StmtKind::While(_) => return false,
+                _ if is_listed(next) => loses_something = true,
+                StmtKind::Block(_) | StmtKind::If(..) | StmtKind::Choice(..) | StmtKind::Marked(..) => {
+                    pending.extend(next.children());
+                }
+                _ => return false,
+            }
+        }
+        loses_something
+    };
+    !gone.is_empty() && (is_listed(stmt) || (matches!(stmt.kind(), StmtKind::If(..)) && is_emptied()))
+}
+
 #[derive(Default)]
 struct Mentions(IndexSet<Item>);
 
 impl Mentions {
-    fn of_proc(proc: &Proc) -> IndexSet<Item> {
+    fn of_proc(proc: &Proc, gone: &FxHashSet<Origin>) -> IndexSet<Item> {
         let mut found = Self::default();
         found.vars(&proc.inputs);
         found.vars(&proc.outputs);
-        proc.pres.iter().chain(&proc.posts).for_each(|clause| found.expr(&clause.expr));
-        for stmt in proc.body.iter().flat_map(Stmt::descendants) {
+        let clauses = proc.pres.iter().chain(&proc.posts).filter(|clause| !gone.contains(&clause.origin));
+        clauses.for_each(|clause| found.expr(&clause.expr));
+        let mut pending = Vec::from_iter(&proc.body);
+        while let Some(stmt) = pending.pop() {
+            match stmt.kind() {
+                // A hint on a loop is about its rule.
+                StmtKind::While(repeated) if is_gone(stmt, gone) => found.expr(repeated.guard()),
+                _ if is_gone(stmt, gone) => continue,
+                _ => stmt.exprs().into_iter().for_each(|expr| found.expr(expr)),
+            }
             found.vars(stmt.targets());
-            stmt.exprs().into_iter().for_each(|expr| found.expr(expr));
             if let StmtKind::Call(_, callee, _) = stmt.kind() {
                 found.0.insert(Item::Proc(*callee));
             }
+            pending.extend(stmt.children().into_iter().rev());
         }
         found.0
     }

@@ -24,9 +24,12 @@ pub mod eval;
 pub mod ir;
 #[doc(hidden)]
 pub mod lints;
+mod list;
 mod obligations;
 mod rational;
 pub mod rules;
+#[doc(hidden)]
+pub mod sample;
 #[doc(hidden)]
 pub mod terms;
 mod unparse;
@@ -43,6 +46,8 @@ pub use check::{Names, Role, check_types, check_types_within, resolve_names};
 #[doc(hidden)]
 pub use dependencies::{Dependencies, Theory};
 pub(crate) use eval::constant;
+#[doc(hidden)]
+pub use list::List;
 #[doc(hidden)]
 pub use obligations::{Condition, Obligations};
 pub use rational::{ParseRationalError, Rational};

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::core::{Core, Role};
 use crate::dependencies::Dependencies;
-use crate::ir::{BinaryOp, Calculus, Clause, Expr, Message, Proc, ProcId, Program, Stmt, StmtKind, While};
+use crate::ir::{Calculus, Expr, Message, Origin, Proc, ProcId, Program, Stmt, StmtKind, While};
 use crate::rules::{Approximation, Loop, Range};
 use crate::{Budget, Stopped, calculus, calls, codes};
 
@@ -38,7 +38,7 @@ pub struct Obligations {
     pub side_conditions: Vec<Condition>,
     proc: ProcId,
     inexact: Vec<Inexact>,
-    ranges: Vec<(Span, Range)>,
+    ranges: Vec<(Origin, Range)>,
     readings: IndexMap<Calculus, Span>,
 }
 
@@ -67,19 +67,19 @@ impl Obligations {
         if let Some(stopped) = rewriter.stopped {
             return Err(stopped);
         }
-        let place = |clause: &Clause| clause.expr.span().unwrap_or(clause.span);
         let pres = proc.pres.iter().enumerate().map(|(index, pre)| {
             let unused = Message::hint(codes::UNUSED_PRE, &format!("pre #{index} is not necessary"));
             let stmt = Stmt::new(StmtKind::Assume(direction, pre.expr.clone()));
-            (Role::Pre(index), stmt.at(place(pre)).with_message(unused))
+            (Role::Pre(index), stmt.at(pre.origin).with_message(unused))
         });
         let posts = proc.posts.iter().enumerate().map(|(index, post)| {
             let blamed = Message::error(codes::POST_IN_ERROR, &format!("post #{index} is part of the error"));
             let stmt = Stmt::new(StmtKind::Assert(direction, post.expr.clone()));
-            (Role::Post(index), stmt.at(place(post)).with_message(blamed))
+            (Role::Post(index), stmt.at(post.origin).with_message(blamed))
         });
-        let goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?.into();
-        Ok(Self { goal, ..rewriter.found })
+        let mut goal = Core::new(direction, proc.name_span, pres.chain(body).chain(posts), budget)?;
+        goal.parameters = [proc.inputs.clone(), proc.outputs.clone()].into();
+        Ok(Self { goal: goal.into(), ..rewriter.found })
     }
 
     /// What it takes for the goal's vp to relate to the true value as `wanted`: either a note on
@@ -142,25 +142,26 @@ impl Obligations {
             let help = "use `@uwlp`, with the terminator ∞ where one is written";
             Condition { failure: Diagnostic::note(codes::INCONCLUSIVE, span, message).with_help(help), core }
         };
-        let bounded = |span, before: Option<Stmt>, value| {
-            let parts = before.into_iter().chain([Stmt::new(StmtKind::Assert(direction, value))]);
-            Ok(Core::new(direction, span, parts.map(|stmt| (Role::Written, stmt)), budget)?.at_most_one(None))
+        let assert = |value: &Expr| Stmt::new(StmtKind::Assert(direction, value.clone()));
+        let bounded = |span, parts: Vec<Stmt>| {
+            let parts = parts.into_iter().map(|stmt| (Role::Written, stmt));
+            Ok(Core::new(direction, span, parts, budget)?.at_most_one(None))
         };
         let mut conditions = Vec::new();
-        for (span, range) in &self.ranges {
+        for &(origin @ Origin { span, .. }, ref range) in &self.ranges {
             match range {
                 Range::Value(value) => {
-                    conditions.push(condition(*span, "the invariant", bounded(*span, None, value.clone())?));
+                    conditions.push(condition(span, "the invariant", bounded(span, vec![assert(value)])?));
                 }
                 Range::BodyAndRest(body) => {
-                    let round = bounded(*span, Some(body.clone()), Expr::number(1))?;
-                    conditions.push(condition(*span, "the value of a round", round));
+                    let round = bounded(span, vec![body.clone(), assert(&Expr::number(1))])?;
+                    conditions.push(condition(span, "the value of a round", round));
                     for (copy, _) in
-                        self.goal.nodes().filter(|(_, node)| node.is_site() && node.span == *span)
+                        self.goal.nodes().filter(|(_, node)| node.is_site() && node.origin == origin)
                     {
                         budget.check()?;
                         conditions.push(condition(
-                            *span,
+                            span,
                             "the value after the loop",
                             self.goal.at_most_one(Some(copy)),
                         ));
@@ -171,11 +172,9 @@ impl Obligations {
         if proc.calculus == Some(Calculus::Wlp) {
             for member in dependencies.cycle(self.proc).map(|member| &program[member]) {
                 budget.check()?;
-                let meet = direction.pick(BinaryOp::Min, BinaryOp::Max);
-                let pre =
-                    member.pres.iter().fold(Expr::top(direction), |all, pre| all.binary(meet, &pre.expr));
+                let pres = member.pres.iter().map(|pre| assert(&pre.expr).at(pre.origin)).collect();
                 let what = format!("the pre of the recursive `{}`", member.name);
-                conditions.push(condition(member.name_span, &what, bounded(member.name_span, None, pre)?));
+                conditions.push(condition(member.name_span, &what, bounded(member.name_span, pres)?));
             }
         }
         Ok(conditions)
@@ -235,10 +234,11 @@ struct Rewriter<'a> {
 impl Rewriter<'_> {
     fn stmt(&mut self, written: &Stmt) -> Stmt {
         let stmt = written.map_children(|child| self.stmt(child));
-        let (direction, span) = (self.proc.direction, stmt.span().unwrap_or(self.proc.name_span));
+        let direction = self.proc.direction;
+        let origin @ Origin { span, .. } = stmt.origin().unwrap_or(self.proc.name_span.into());
         let replacement = match (stmt.kind(), written.kind()) {
             (StmtKind::While(rewritten), StmtKind::While(written)) => {
-                return self.repeated(written, &rewritten.body).unwrap_or_else(|stopped| {
+                return self.repeated(written, origin, &rewritten.body).unwrap_or_else(|stopped| {
                     self.stopped.get_or_insert(stopped);
                     Stmt::block([])
                 });
@@ -260,10 +260,10 @@ impl Rewriter<'_> {
             _ => return stmt,
         };
         self.inexact(span, Approximation::proving(direction), "a call stands for its specification");
-        Stmt::new(StmtKind::Rewritten(replacement)).at(span)
+        Stmt::new(StmtKind::Rewritten(replacement)).at(origin)
     }
 
-    fn repeated(&mut self, written: &While, body: &Stmt) -> Result<Stmt, Stopped> {
+    fn repeated(&mut self, written: &While, origin: Origin, body: &Stmt) -> Result<Stmt, Stopped> {
         self.budget.check()?;
         let (site, span) = (Loop::new(self.proc, written, body), written.annotation);
         // A round is at least four statements: its `if`, two branches and the body.
@@ -276,7 +276,7 @@ impl Rewriter<'_> {
         let bounds = self.proc.direction.pick("lower", "upper");
         let otherwise = format!("here `@{}` gives no {bounds} bounds", written.rule_name());
         self.inexact(span, rewriting.approximation, &rewriting.if_inconclusive.unwrap_or(otherwise));
-        self.found.ranges.extend(rewriting.ranges.into_iter().map(|range| (span, range)));
+        self.found.ranges.extend(rewriting.ranges.into_iter().map(|range| (origin, range)));
         if let Some(calculus) = rewriting.calculus {
             self.found.readings.entry(calculus).or_insert(span);
         }
@@ -285,7 +285,7 @@ impl Rewriter<'_> {
                 Core::new(condition.direction, span, [(Role::Written, condition.program)], self.budget)?;
             self.found.side_conditions.push(Condition { failure: condition.message.at(span), core });
         }
-        Ok(Stmt::new(StmtKind::Rewritten(rewriting.stmt)).at(span))
+        Ok(Stmt::new(StmtKind::Rewritten(rewriting.stmt)).at(origin))
     }
 
     fn inexact(&mut self, span: Span, approximation: Approximation, reason: &str) {

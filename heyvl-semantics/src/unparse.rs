@@ -37,10 +37,10 @@ pub fn unparse<'a>(
     let axioms: Vec<_> = theory.axioms.iter().map(|&index| &program.axioms()[index]).collect();
     let claims: Vec<_> = axioms.iter().map(|axiom| &axiom.expr).collect();
 
-    let mut procs = vec![writer.proc(name, [&proc.inputs, &proc.outputs], goal, &claims)?];
+    let mut procs = vec![writer.proc(name, goal, &claims)?];
     for (index, condition) in conditions.into_iter().enumerate() {
         let name = writer.fresh(&format!("{}_condition_{index}", proc.name));
-        procs.push(writer.proc(name, [&[], &[]], condition, &claims)?);
+        procs.push(writer.proc(name, condition, &claims)?);
     }
     let mut members = Vec::new();
     for &func in &theory.funcs {
@@ -138,13 +138,9 @@ impl Writer {
         Ok(ast::Func::new(self.funcs[&id].clone(), parameters, self.ty(&func.result)).with_body(body))
     }
 
-    fn proc(
-        &mut self,
-        name: String,
-        [inputs, outputs]: [&[Var]; 2],
-        core: &Core,
-        axioms: &[&Expr],
-    ) -> Result<ast::Proc, Stopped> {
+    fn proc(&mut self, name: String, core: &Core, axioms: &[&Expr]) -> Result<ast::Proc, Stopped> {
+        // A slice may come from another parse, whose variables are not those of this program.
+        let [inputs, outputs] = &*core.parameters;
         let mut proc = ast::Proc::new(core.direction(), name);
         (proc.inputs, proc.outputs) = (self.bindings(inputs), self.bindings(outputs));
         (self.locals, self.called) = (inputs.iter().chain(outputs).cloned().collect(), FxHashSet::default());

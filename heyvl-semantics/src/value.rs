@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::Rational;
 use crate::ir::Type;
+use crate::{List, Rational};
 
 /// An exact number or ∞, ordered with ∞ on top. It prints as `1/3` or `∞`.
 ///
@@ -55,6 +55,9 @@ pub enum Value {
     Number(Number),
     /// A value that can only be shown: a list, an element of a domain, or an irrational number.
     Opaque(Arc<str>),
+    /// A list that can be computed with. Reports show lists as opaque values.
+    #[doc(hidden)]
+    List(Arc<List>),
 }
 
 impl Value {
@@ -78,6 +81,9 @@ impl Value {
                     && !(value.is_negative() && ty.is_unsigned())
             }
             Value::Opaque(_) => false,
+            Value::List(list) => {
+                matches!(ty, Type::List(element) if list.elements().all(|value| value.lies_in(element)))
+            }
         }
     }
 
@@ -114,6 +120,7 @@ impl fmt::Display for Value {
             Value::Bool(value) => value.fmt(f),
             Value::Number(value) => value.fmt(f),
             Value::Opaque(text) => f.pad(text),
+            Value::List(list) => list.fmt(f),
         }
     }
 }

@@ -32,7 +32,8 @@ impl Core {
     pub fn fits(&self, program: &Program, theory: &Theory) -> bool {
         let mut checker =
             Checker { program, theory: Some(theory), limit: usize::MAX, sizes: FxHashMap::default() };
-        self.nodes().all(|(_, node)| checker.stmt(&node.source).is_ok())
+        self.parameters().all(|var| checker.knows(var))
+            && self.nodes().all(|(_, node)| checker.stmt(&node.source).is_ok())
     }
 }
 

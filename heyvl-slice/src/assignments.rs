@@ -2,9 +2,9 @@
 
 use heyvl_semantics::Stopped;
 use heyvl_semantics::core::{Core, Op, Role, StmtId};
+use heyvl_semantics::ir::Origin;
 use heyvl_semantics::vp::{Switches, inert, vp};
 use heyvl_smt::{Answer, Effort, Prover};
-use heyvl_syntax::Span;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
@@ -15,7 +15,7 @@ const ASKED: usize = 64;
 
 /// The written assignments and samplings without which `sliced` fails in exactly the same states,
 /// each with all its copies. If the budget runs out, those found so far.
-pub(crate) fn irrelevant(prover: &mut Prover<'_>, sliced: &Core) -> IndexMap<Span, Vec<StmtId>> {
+pub(crate) fn irrelevant(prover: &mut Prover<'_>, sliced: &Core) -> IndexMap<Origin, Vec<StmtId>> {
     let mut remaining: IndexMap<_, Vec<_>> = IndexMap::new();
     for id in sliced.reachable() {
         let node = &sliced[id];
@@ -23,20 +23,20 @@ pub(crate) fn irrelevant(prover: &mut Prover<'_>, sliced: &Core) -> IndexMap<Spa
             && !node.marks.slice_never
             && matches!(node.op, Op::Assign(..) | Op::Sample(..))
         {
-            remaining.entry(node.span).or_default().push(id);
+            remaining.entry(node.origin).or_default().push(id);
         }
     }
-    let mut gone: IndexMap<Span, Vec<StmtId>> = IndexMap::new();
+    let mut gone: IndexMap<Origin, Vec<StmtId>> = IndexMap::new();
     let mut search = || {
         let last_first: Vec<_> = remaining.keys().rev().copied().collect();
         let mut asked = 0;
-        for span in last_first {
+        for origin in last_first {
             let smaller = sliced.without(gone.values().flatten().copied());
             let unread: FxHashSet<_> = inert(&prover.terms, &smaller)?.into_iter().collect();
             gone.extend(
                 remaining.extract_if(.., |_, copies| copies.iter().all(|copy| unread.contains(copy))),
             );
-            let Some(copies) = remaining.get(&span) else { continue };
+            let Some(copies) = remaining.get(&origin) else { continue };
             asked += 1;
             if asked > ASKED {
                 break;
@@ -46,7 +46,7 @@ pub(crate) fn irrelevant(prover: &mut Prover<'_>, sliced: &Core) -> IndexMap<Spa
                 && transfers(prover, sliced, &trial)?
                 && transfers(prover, &trial, sliced)?
             {
-                gone.extend(remaining.shift_remove_entry(&span));
+                gone.extend(remaining.shift_remove_entry(&origin));
             }
         }
         Ok(())

@@ -1,8 +1,8 @@
 //! Classifying the statements of a core program, and picking the candidates of a search.
 
 use heyvl_semantics::core::{Core, Node, Op, Role, StmtId};
-use heyvl_semantics::ir::{Choice, Direction, ExprKind};
-use heyvl_syntax::{Diagnostic, Span, deep};
+use heyvl_semantics::ir::{Choice, Direction, ExprKind, Origin};
+use heyvl_syntax::{Diagnostic, deep};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
@@ -22,10 +22,10 @@ pub enum Granularity {
 }
 
 /// The same for all copies of a statement, and for no other.
-pub(crate) type Identity = (Span, Role, Option<Diagnostic>, Option<StatementKind>);
+pub(crate) type Identity = (Origin, Role, Option<Diagnostic>, Option<StatementKind>);
 
 pub(crate) fn identity(node: &Node) -> Identity {
-    (node.span, node.role, node.message().map(|message| message.at(node.span)), kind(node))
+    (node.origin, node.role, node.message().map(|message| message.at(node.span)), kind(node))
 }
 
 /// A search problem, and the statements that its candidates stand for.
@@ -144,7 +144,7 @@ fn spread(core: &Core, id: StmtId, before: Directions, all: &mut [Directions]) -
     })
 }
 
-fn kind(node: &Node) -> Option<StatementKind> {
+pub(crate) fn kind(node: &Node) -> Option<StatementKind> {
     Some(match (node.role, &node.op) {
         (Role::Declaration, _) => return None,
         (Role::Generated, _) if node.message().is_none() => return None,

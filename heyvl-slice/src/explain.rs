@@ -4,7 +4,7 @@ use std::fmt;
 
 use heyvl_semantics::core::{Core, Role, StmtId};
 use heyvl_semantics::ir::{Choice, Direction, Var};
-use heyvl_semantics::terms::{Evaluation, TermId, Terms};
+use heyvl_semantics::terms::{Evaluation, Features, Interpretation, TermId, Terms};
 use heyvl_semantics::vp::{Effect, Step, StepId, Switches, Trace, vp};
 use heyvl_semantics::{Number, Rational, Value};
 use heyvl_smt::Model;
@@ -96,10 +96,9 @@ impl Evidence {
         let others: Vec<_> =
             terms.initials().map(|(var, symbol)| (var.clone(), symbol)).filter(is_other).collect();
         let any = || Value::Opaque("any".into());
-        let state = always
-            .iter()
-            .chain(&others)
-            .map(|(var, symbol)| (var.name().into(), model.shown(terms, *symbol).unwrap_or_else(any)));
+        let state = always.iter().chain(&others).map(|(var, symbol)| {
+            (var.name().into(), model.symbol(terms, *symbol).map_or_else(any, |value| model.shown(value)))
+        });
         let mut evaluation = Evaluation::new(terms, model);
         Self {
             state: state.collect(),
@@ -130,9 +129,8 @@ impl Evidence {
     ) -> Self {
         let mut evaluation = Evaluation::new(terms, model);
         let written = trace.snapshot(step).into_iter().flat_map(|snapshot| &snapshot.state);
-        let state = written.filter_map(|(var, term)| {
-            Some((var.name().into(), model.shown(terms, *term).or_else(|| evaluation.value(*term))?))
-        });
+        let state = written
+            .filter_map(|(var, term)| Some((var.name().into(), model.shown(evaluation.value(*term)?))));
         Self {
             state: state.collect(),
             bound: evaluation.number(bound),
@@ -177,7 +175,8 @@ pub(crate) struct Suspect {
 
 /// The comparisons that `model` may break, the latest first.
 pub(crate) fn suspects(terms: &Terms, core: &Core, trace: &Trace, model: &Model) -> Vec<Suspect> {
-    let mut evaluation = Evaluation::new(terms, model).following_extrema();
+    let [mut evaluation, mut of_bounds] = [core.direction(), core.direction().dual()]
+        .map(|direction| Evaluation::new(terms, model).following_extrema(direction));
     let (mut pending, mut seen, mut found) = (vec![Trace::START], FxHashSet::default(), Vec::new());
     while let Some(step) = pending.pop() {
         if !seen.insert(step) {
@@ -186,8 +185,10 @@ pub(crate) fn suspects(terms: &Terms, core: &Core, trace: &Trace, model: &Model)
         if let Step::Effect { stmt, effect: Effect::Assume(direction), on, argument, next } = trace[step]
             && evaluation.holds(on) != Some(false)
         {
-            let sides = evaluation.number(argument).zip(evaluation.number(trace.value(next)));
+            let sides = of_bounds.number(argument).zip(evaluation.number(trace.value(next)));
             let holds = sides.map(|(bound, value)| direction.pick(bound <= value, bound >= value));
+            let is_exact =
+                || ![argument, trace.value(next)].iter().any(|&side| terms.has(side, Features::EXTREMUM));
             if holds == Some(true) && direction == core.direction() {
                 continue;
             } else if holds != Some(true) && core[stmt].comparison().is_some() {
@@ -197,7 +198,7 @@ pub(crate) fn suspects(terms: &Terms, core: &Core, trace: &Trace, model: &Model)
                     direction,
                     bound: argument,
                     next,
-                    certain: holds.is_some(),
+                    certain: holds.is_some() && (direction == core.direction() || is_exact()),
                 });
             }
         }

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::candidates::{Candidates, Identity, identity};
 use crate::solver_oracle::SolverOracle;
-use crate::{Candidate, Class, Guarantee, Oracle, Selection, StatementKind, codes};
+use crate::{Candidate, Class, Guarantee, Selection, StatementKind, Subject, axioms, codes};
 
 /// The message that a clause, a rule or a call gave a statement, if it has this severity.
 fn own_message(node: &Node, severity: Severity) -> Option<Diagnostic> {
@@ -89,28 +89,28 @@ struct Removable<'a> {
 /// The hints of a verifying slice, in source order. They hold together, as one edit: the oracle
 /// is asked wherever that does not follow from the slice.
 pub(crate) fn hints(
-    core: &Core,
+    subject: &Subject<'_>,
     candidates: &Candidates,
     selection: &Selection,
     oracle: &mut SolverOracle<'_, '_>,
 ) -> Vec<Diagnostic> {
-    let problem = &candidates.problem;
+    let (core, problem) = (subject.core, &candidates.problem);
     let mut hinted = removable(core, candidates, selection);
-    let without = |hinted: &[&Removable<'_>]| {
-        problem.without(problem.whole(), hinted.iter().flat_map(|one| one.indices.iter().copied()))
+    let budget = oracle.prover.terms.budget().clone();
+    let mut can_go = |hinted: &[&Removable<'_>]| {
+        let edited =
+            problem.without(problem.whole(), hinted.iter().flat_map(|one| one.indices.iter().copied()));
+        let mut put_back = edited.iter().filter(|&index| !selection.contains(index));
+        let follows = put_back.all(|index| problem.candidates()[index].class() == Class::AssumeLike);
+        let gone = hinted.iter().map(|one| one.node.origin).collect();
+        (follows || oracle.holds(&edited))
+            && axioms::suffice(subject, &gone, &candidates.removed(&edited), &budget)
     };
-    let edited = without(&hinted.iter().collect::<Vec<_>>());
-    let put_back = edited.iter().filter(|&index| !selection.contains(index));
-    if !put_back.map(|index| problem.candidates()[index].class()).all(|class| class == Class::AssumeLike)
-        && !oracle.holds(&edited)
-    {
+    if !can_go(&hinted.iter().collect::<Vec<_>>()) {
         let mut together = Vec::new();
-        for one in &hinted {
-            if oracle.is_stopped() {
-                break;
-            }
+        for one in hinted.iter().take_while(|_| budget.check().is_ok()) {
             together.push(one);
-            if !oracle.holds(&without(&together)) {
+            if !can_go(&together) {
                 together.pop();
             }
         }
@@ -120,13 +120,13 @@ pub(crate) fn hints(
     let gone: FxHashSet<_> = hinted.iter().map(|one| identity(one.node)).collect();
     let staying = core.nodes().map(|(_, node)| node).filter_map(|node| {
         let code = node.message()?.at(node.span).code();
-        (!gone.contains(&identity(node))).then_some((node.span, code))
+        (!gone.contains(&identity(node))).then_some((node.origin, code))
     });
     let staying: FxHashSet<_> = staying.collect();
     // What such a hint waits for is assume-like, and so is its own statement: the others stay true.
     let is_ready = |one: &&Removable<'_>| {
         let awaited = one.node.message().and_then(|message| message.needs_removed());
-        awaited.is_none_or(|code| !staying.contains(&(one.node.span, code)))
+        awaited.is_none_or(|code| !staying.contains(&(one.node.origin, code)))
     };
     in_source_order(hinted.iter().filter(is_ready).map(|one| one.hint.clone()).collect())
 }
@@ -137,9 +137,9 @@ fn removable<'a>(core: &'a Core, candidates: &Candidates, selection: &Selection)
     for index in (0..candidates.stmts.len()).filter(|&index| !selection.contains(index)) {
         removed.entry(identity(&core[candidates.stmts[index][0]])).or_default().push(index);
     }
-    let spans: FxHashSet<_> = removed.keys().map(|identity| identity.0).collect();
+    let origins: FxHashSet<_> = removed.keys().map(|identity| identity.0).collect();
     let mut copies: FxHashMap<Identity, usize> = FxHashMap::default();
-    for (_, node) in core.nodes().filter(|(_, node)| spans.contains(&node.span)) {
+    for (_, node) in core.nodes().filter(|(_, node)| origins.contains(&node.origin)) {
         *copies.entry(identity(node)).or_default() += 1;
     }
     let outermost: Selection = problem.outermost_removed(selection).collect();
@@ -148,21 +148,21 @@ fn removable<'a>(core: &'a Core, candidates: &Candidates, selection: &Selection)
     let loops: FxHashSet<_> = core
         .nodes()
         .filter(|(_, node)| matches!(node.comparison(), Some(heyvl_semantics::ir::Comparison::Invariant(_))))
-        .map(|(_, node)| node.span)
+        .map(|(_, node)| node.origin)
         .collect();
     let unchecked: FxHashSet<_> = (outermost.iter().map(|index| first(&[index])))
         .filter(|node| {
             node.role == Role::Generated
                 && own_message(node, Severity::Hint).is_none()
-                && loops.contains(&node.span)
+                && loops.contains(&node.origin)
         })
-        .map(|node| node.span)
+        .map(|node| node.origin)
         .collect();
     let removable = removed.into_iter().filter_map(|(identity, indices)| {
         let node = first(&indices);
         let all_go = copies[&identity] == indices.iter().map(|&index| candidates.stmts[index].len()).sum();
         let is_own = indices.iter().any(|&index| outermost.contains(index));
-        let is_unchecked = node.role == Role::Generated && unchecked.contains(&node.span);
+        let is_unchecked = node.role == Role::Generated && unchecked.contains(&node.origin);
         let hint =
             hint(node, &problem.candidates()[indices[0]]).filter(|_| all_go && is_own && !is_unchecked)?;
         Some(Removable { node, indices, hint })

@@ -12,6 +12,7 @@
 //! Depend on `heyvl`, which re-exports all that is visible here. Hidden items may change in any release.
 
 mod assignments;
+mod axioms;
 mod candidates;
 mod codes;
 mod enumeration;
@@ -39,7 +40,7 @@ pub use oracle::{Bounds, Found, Guarantee, Oracle, Outcome, Proposal, Slicer, Wa
 pub use problem::{Candidate, Class, Goal, Selection, SliceProblem, StatementKind};
 pub use runs::Run;
 #[doc(hidden)]
-pub use search::{error_slices, verifying_slice};
+pub use search::{Subject, error_slices, verifying_slice};
 pub use slice::{Slice, SliceKind};
 #[doc(hidden)]
 pub use stuck::obligations;

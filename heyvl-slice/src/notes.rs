@@ -14,7 +14,7 @@ use crate::explain::{Evidence, Suspect, claim, suspects};
 use crate::{codes, runs};
 
 /// A failing slice, and one of its counterexamples.
-pub(crate) struct Subject<'a> {
+pub(crate) struct Witness<'a> {
     pub(crate) core: &'a Core,
     /// The instrumented program, whose switches the model sets to the slice.
     pub(crate) trace: &'a Trace,
@@ -25,8 +25,8 @@ pub(crate) struct Subject<'a> {
 
 /// Names the bound that the counterexample breaks, which is the last comparison that fails or else
 /// the pre. Returns that note, and the state, the values and the runs at that bound.
-pub(crate) fn broken_bound(prover: &mut Prover<'_>, subject: &Subject<'_>) -> (Diagnostic, Evidence) {
-    let Subject { core, trace, model, start } = *subject;
+pub(crate) fn broken_bound(prover: &mut Prover<'_>, witness: &Witness<'_>) -> (Diagnostic, Evidence) {
+    let Witness { core, trace, model, start } = *witness;
     let suspects = suspects(&prover.terms, core, trace, model);
     let broken = suspects.iter().find(|suspect| suspect.certain || may_fail(prover, trace, model, suspect));
     let terms = &mut prover.terms;
@@ -46,7 +46,7 @@ pub(crate) fn broken_bound(prover: &mut Prover<'_>, subject: &Subject<'_>) -> (D
         None => (broken_pre(core, start), start.clone(), claim(terms, core, trace).1, core.direction()),
     };
     if let Some(bound) = evidence.bound() {
-        evidence.runs = runs::breaking(terms, core, trace, model, step, direction, bound);
+        evidence.runs = runs::breaking(prover, core, trace, model, step, direction, bound);
     }
     (note, evidence)
 }
@@ -152,7 +152,7 @@ pub(crate) fn causes(
     core: &Core,
     removed: &[StmtId],
     is_empty: bool,
-    is_witness: bool,
+    post_is_only_a_check: bool,
 ) -> Vec<Diagnostic> {
     let mut gone: FxHashSet<_> = removed.iter().copied().collect();
     let mut kept = Vec::new();
@@ -173,7 +173,7 @@ pub(crate) fn causes(
     let mut notes = Vec::new();
     let is_post = |node: &Node| matches!(node.role, Role::Post(_));
     if let Some((_, post)) = core.nodes().find(|(_, node)| is_post(node))
-        && is_witness
+        && post_is_only_a_check
         && spans(&is_post).is_empty()
     {
         notes.push(Diagnostic::note(

@@ -5,10 +5,10 @@ use std::fmt;
 
 use heyvl_semantics::core::{Core, Op, StmtId};
 use heyvl_semantics::ir::Direction;
-use heyvl_semantics::terms::{Evaluation, Terms};
+use heyvl_semantics::terms::{Evaluation, TermId, Terms};
 use heyvl_semantics::vp::{Effect, Step, StepId, Trace};
 use heyvl_semantics::{Number, Rational, Value};
-use heyvl_smt::Model;
+use heyvl_smt::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Span, deep};
 use rustc_hash::FxHashMap;
 
@@ -66,7 +66,7 @@ impl fmt::Display for Run {
 /// Runs from `start` that break `bound` whatever the other runs yield: going down, anything up to
 /// the best run, and going up, anything at all. There are none if no few runs do.
 pub(crate) fn breaking(
-    terms: &Terms,
+    prover: &mut Prover<'_>,
     core: &Core,
     trace: &Trace,
     model: &Model,
@@ -74,35 +74,61 @@ pub(crate) fn breaking(
     direction: Direction,
     bound: &Number,
 ) -> Vec<Run> {
-    let mut explorer = Explorer {
-        terms,
-        core,
-        trace,
-        evaluation: Evaluation::new(terms, model).following_extrema(),
-        varying: FxHashMap::default(),
+    let terms = &prover.terms;
+    let evaluation = Evaluation::new(terms, model).following_extrema(direction);
+    let mut explorer = Explorer { terms, core, trace, evaluation, varying: FxHashMap::default() };
+    let Some(runs) = explorer.explore(start).and_then(|runs| pick(runs, direction, bound)) else {
+        return Vec::new();
     };
-    let pick = |runs: Vec<Run>| {
-        let bound = bound.finite()?;
-        let best =
-            direction.pick(runs.iter().map(Run::value).max()?.finite(), Some(&Rational::ZERO))?.clone();
-        // How far each run takes the expected value from `best`.
-        let pull = |run: &Run| {
-            run.value
-                .finite()
-                .map_or(Number::Infinity, |value| (&(value - &best).abs() * &run.probability).into())
-        };
-        let mut room = direction.pick(&best - bound, bound.clone());
-        let mut runs: Vec<_> =
-            runs.into_iter().filter(|run| !run.samples.is_empty() && !room.is_negative()).collect();
-        runs.sort_by_cached_key(|run| std::cmp::Reverse(pull(run)));
-        let last = runs.iter().take(LISTED).position(|run| {
-            room = pull(run).finite().map_or((-1).into(), |pull| &room - pull);
-            room.is_negative()
-        })?;
-        runs.truncate(last + 1);
-        Some(runs)
+    let rests: Vec<_> = runs.iter().map(|(_, rest)| (trace.value(*rest), explorer.value(*rest))).collect();
+    let are_exact = rests
+        .into_iter()
+        .all(|(rest, value)| value.is_some_and(|value| is_exact(prover, model, rest, value, direction)));
+    runs.into_iter().filter(|_| are_exact).map(|(run, _)| run).collect()
+}
+
+/// A run, and the step after its last sample.
+type Followed = (Run, StepId);
+
+/// The few runs that take the expected value past the bound.
+fn pick(mut runs: Vec<Followed>, direction: Direction, bound: &Number) -> Option<Vec<Followed>> {
+    let bound = bound.finite()?;
+    let best = runs.iter().map(|(run, _)| &run.value).max()?;
+    let best = direction.pick(best.finite(), Some(&Rational::ZERO))?.clone();
+    // How far each run takes the expected value from `best`.
+    let pull = |run: &Run| {
+        run.value
+            .finite()
+            .map_or(Number::Infinity, |value| (&(value - &best).abs() * &run.probability).into())
     };
-    explorer.explore(start).and_then(pick).unwrap_or_default()
+    let mut room = direction.pick(&best - bound, bound.clone());
+    runs.retain(|(run, _)| !run.samples.is_empty() && !room.is_negative());
+    runs.sort_by_cached_key(|(run, _)| std::cmp::Reverse(pull(run)));
+    let last = runs.iter().take(LISTED).position(|(run, _)| {
+        room = pull(run).finite().map_or((-1).into(), |pull| &room - pull);
+        room.is_negative()
+    })?;
+    runs.truncate(last + 1);
+    Some(runs)
+}
+
+/// Whether `term` has the value that the counterexample's choices give it. Others could be worse still.
+fn is_exact(
+    prover: &mut Prover<'_>,
+    model: &Model,
+    term: TermId,
+    value: Number,
+    direction: Direction,
+) -> bool {
+    let terms = &mut prover.terms;
+    if Evaluation::new(terms, model).value(term).is_some() {
+        return true;
+    }
+    let Some(value) = terms.constant(&value.into()) else { return false };
+    let is_no_worse = terms.compare(direction, value, term);
+    let failure =
+        model.put_into(terms, is_no_worse, |_| true).and_then(|there| prover.failure(direction, there));
+    failure.is_ok_and(|failure| matches!(prover.solve(failure, Effort::Brief), Answer::Unsat(_)))
 }
 
 struct Explorer<'a> {
@@ -119,19 +145,19 @@ impl Explorer<'_> {
     }
 
     /// Runs whose values, weighted by their probabilities, add up to the value at `start`.
-    fn explore(&mut self, start: StepId) -> Option<Vec<Run>> {
+    fn explore(&mut self, start: StepId) -> Option<Vec<Followed>> {
         let first = Run { samples: Vec::new(), probability: Rational::ONE, value: Number::ZERO };
         // The value of a run that is still open holds its rewards so far.
         let (mut open, mut done) = (VecDeque::from([(start, first)]), Vec::new());
-        while let Some((step, mut run)) = open.pop_front() {
+        while let Some((rest, mut run)) = open.pop_front() {
             self.terms.check().ok()?;
-            let step = self.until_sampling(step, &mut run.value)?;
+            let step = self.until_sampling(rest, &mut run.value)?;
             let outcomes = self.outcomes(step)?;
             if !self.varies(step)?
                 || run.samples.len() == SAMPLES
                 || open.len() + done.len() + outcomes.len() > EXPLORED
             {
-                done.push(Run { value: plus(&run.value, &self.value(step)?), ..run });
+                done.push((Run { value: plus(&run.value, &self.value(step)?), ..run }, rest));
                 continue;
             }
             for (stmt, outcome, p, next) in outcomes {

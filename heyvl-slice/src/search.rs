@@ -2,40 +2,57 @@
 
 use std::sync::Arc;
 
-use heyvl_semantics::Stopped;
 use heyvl_semantics::core::{Core, Role};
-use heyvl_semantics::ir::Var;
+use heyvl_semantics::ir::{ProcId, Program};
 use heyvl_semantics::terms::TermId;
 use heyvl_semantics::vp::{Switches, vp};
+use heyvl_semantics::{Dependencies, Stopped};
 use heyvl_smt::{Answer, Effort, Prover};
 use heyvl_syntax::Diagnostic;
 use rustc_hash::FxHashSet;
 
 use crate::candidates::{Candidates, Granularity, identity};
-use crate::notes::{self, Subject};
+use crate::notes::{self, Witness};
 use crate::solver_oracle::SolverOracle;
 use crate::{
     Evidence, Failure, Found, Goal, Guarantee, Oracle, Outcome, Selection, Slice, SliceKind, SliceOptions,
     Slicer, StatementKind, assignments, codes, findings,
 };
 
+/// A proc to slice.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    /// The program that declares it.
+    pub program: &'a Arc<Program>,
+    /// Those of that program.
+    pub dependencies: &'a Dependencies,
+    /// The proc.
+    pub proc: ProcId,
+    /// Its goal.
+    pub core: &'a Arc<Core>,
+    /// What else its proof rests on, and so a verifying slice must not break.
+    pub conditions: &'a [&'a Core],
+    /// What one switch stands for.
+    pub granularity: Granularity,
+}
+
 /// The error slices of a program that fails: one, and then those that are independent of it. With
 /// no time left, the slice is the whole program.
 pub fn error_slices(
     prover: &mut Prover<'_>,
-    core: &Arc<Core>,
-    inputs: &[Var],
+    subject: &Subject<'_>,
     failure: &Failure,
     options: &SliceOptions,
-    granularity: Granularity,
 ) -> Vec<Slice> {
+    let Subject { program, dependencies, proc, core, granularity, .. } = *subject;
+    let inputs = &program[proc].inputs;
     let Some(slicer) = options.error.as_deref() else { return Vec::new() };
     let candidates = Candidates::select(core, Goal::Error, options, granularity);
     let cut = |found: &Found| {
         let findings = findings::errors(core, &candidates, found.selection(), found.guarantee());
         Slice { findings, ..bare_slice(SliceKind::ErrorWitnessing, slicer, core, &candidates, found) }
     };
-    let mut oracle = match SolverOracle::new(prover, core, &candidates, Some(failure)) {
+    let mut oracle = match SolverOracle::new(prover, core, &[], &candidates, Some(failure)) {
         Ok(oracle) => oracle,
         Err(stopped) => return vec![cut(&unsearched(&candidates, &stopped))],
     };
@@ -60,8 +77,11 @@ pub fn error_slices(
             model,
         );
         let (broken, at_bound) =
-            notes::broken_bound(oracle.prover, &Subject { core, trace, model, start: &start });
-        let causes = notes::causes(oracle.prover, core, &slice.deleted, selection.is_empty(), is_witness);
+            notes::broken_bound(oracle.prover, &Witness { core, trace, model, start: &start });
+        // A recursive call assumes the post, so there a stronger one may help.
+        let post_is_only_a_check = is_witness && dependencies.cycle(proc).next().is_none();
+        let causes =
+            notes::causes(oracle.prover, core, &slice.deleted, selection.is_empty(), post_is_only_a_check);
         slice.notes.splice(0..0, [broken].into_iter().chain(notes::runs(&at_bound)).chain(causes));
         if options.drops_assignments {
             drop_assignments(oracle.prover, &mut slice);
@@ -85,16 +105,16 @@ pub fn error_slices(
 /// the whole program.
 pub fn verifying_slice(
     prover: &mut Prover<'_>,
-    core: &Arc<Core>,
+    subject: &Subject<'_>,
     options: &SliceOptions,
-    granularity: Granularity,
 ) -> Option<Slice> {
+    let Subject { core, conditions, granularity, .. } = *subject;
     let slicer = options.verify.as_deref()?;
     let candidates = Candidates::select(core, Goal::Verify, options, granularity);
-    let (found, findings) = match SolverOracle::new(prover, core, &candidates, None) {
+    let (found, findings) = match SolverOracle::new(prover, core, conditions, &candidates, None) {
         Ok(mut oracle) => {
             let found = search(slicer, &mut oracle, SolverOracle::holds);
-            let hints = findings::hints(core, &candidates, found.selection(), &mut oracle);
+            let hints = findings::hints(subject, &candidates, found.selection(), &mut oracle);
             (found, hints)
         }
         Err(stopped) => (unsearched(&candidates, &stopped), Vec::new()),
@@ -108,7 +128,7 @@ pub fn verifying_slice(
 
 fn drop_assignments(prover: &mut Prover<'_>, slice: &mut Slice) {
     let irrelevant = assignments::irrelevant(prover, &slice.core());
-    slice.dropped_assignments = irrelevant.keys().copied().collect();
+    slice.dropped_assignments = irrelevant.keys().map(|origin| origin.span).collect();
     slice.deleted.extend(irrelevant.into_values().flatten());
     if let [first, others @ ..] = &slice.dropped_assignments[..] {
         let note = Diagnostic::note(codes::IRRELEVANT_ASSIGNMENTS, *first, "this cannot matter to the error");
@@ -193,12 +213,12 @@ fn independent_of(core: &Core, candidates: &Candidates, whole: &Selection, slice
         .into_iter()
         .map(|index| identity(node(index)))
         .collect();
-    let spans: FxHashSet<_> = blamed.iter().map(|identity| identity.0).collect();
+    let origins: FxHashSet<_> = blamed.iter().map(|identity| identity.0).collect();
     problem.without(
         whole,
-        whole
-            .iter()
-            .filter(|&index| spans.contains(&node(index).span) && blamed.contains(&identity(node(index)))),
+        whole.iter().filter(|&index| {
+            origins.contains(&node(index).origin) && blamed.contains(&identity(node(index)))
+        }),
     )
 }
 

@@ -4,6 +4,8 @@
 //! may choose are dropped, and ∞ is folded into Boolean conditions. A `Prover` then tries exact
 //! evaluation, and after that a fixed schedule of solver settings with growing resource limits.
 //!
+//! The reference route in `reference` decides the same goals in another way, to confirm a proof.
+//!
 //! Invariants:
 //! - Nothing here knows of slicing.
 //! - Z3 runs on threads that a `Solver` owns, so the caller's own Z3 context is never touched.
@@ -18,6 +20,8 @@ mod guess;
 mod lower;
 mod model;
 mod prover;
+#[doc(hidden)]
+pub mod reference;
 mod schedule;
 mod theory;
 

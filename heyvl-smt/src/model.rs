@@ -24,8 +24,8 @@ type Application = (usize, Vec<Value>);
 pub(crate) struct Choices {
     pub(crate) symbols: FxHashMap<TermId, Value>,
     pub(crate) table: Table,
-    /// Readable forms of the symbols whose values are lists.
-    pub(crate) shown: FxHashMap<TermId, Value>,
+    /// Readable forms of opaque values.
+    pub(crate) shown: FxHashMap<Value, Value>,
 }
 
 /// Values that make a formula true. Defined funcs have their real values in it, and a symbol that
@@ -74,9 +74,14 @@ impl Model {
         terms.substitute(term, &values)
     }
 
-    /// The value of a symbol in a form to show.
-    pub fn shown(&self, terms: &Terms, symbol: TermId) -> Option<Value> {
-        self.choices.shown.get(&symbol).cloned().or_else(|| self.symbol(terms, symbol))
+    /// One of its values in a form to show. Different values may then look alike.
+    pub fn shown(&self, value: Value) -> Value {
+        self.choices.shown.get(&value).cloned().unwrap_or(value)
+    }
+
+    /// The symbols that it chose a value for, in no order.
+    pub fn symbols(&self) -> impl Iterator<Item = TermId> {
+        self.choices.symbols.keys().copied()
     }
 
     /// Whether it is a model only if the axioms have one, which could not be shown.

@@ -6,6 +6,8 @@
 
 use std::time::Duration;
 
+use heyvl_semantics::Budget;
+
 use crate::backend::{Engine, Setting};
 
 /// Up to this round another seed or more fuel is tried, even if every attempt has given up.
@@ -99,6 +101,12 @@ pub(crate) fn backstop(round: u32) -> Duration {
     Duration::from_millis(500).saturating_mul(2u32.saturating_pow(round))
 }
 
+/// The budget for one check. A limit on resources promises answers that do not depend on the clock,
+/// so under one there is no backstop.
+pub(crate) fn stopping(budget: &Budget, backstop: Duration) -> Budget {
+    budget.at_most(if budget.solver_resources().is_some() { Duration::MAX } else { backstop })
+}
+
 /// The work for a search by cases on a formula of this size: before Z3 is started, or in a round.
 pub(crate) fn case_work(size: usize, round: Option<u32>) -> usize {
     let first = 10_000 + 100 * size;
@@ -108,4 +116,19 @@ pub(crate) fn case_work(size: usize, round: Option<u32>) -> usize {
 /// How many levels of definitions are unfolded for the calls in the query.
 pub(crate) fn depth(round: u32) -> usize {
     [1, 2, 3, 5, 8, 12].get(round as usize).copied().unwrap_or_else(|| 16 << (round.min(12) - 6))
+}
+
+#[cfg(test)]
+mod tests {
+    use heyvl_semantics::{Cancel, Limits, Stopped};
+
+    use super::*;
+
+    #[test]
+    fn under_a_limit_on_resources_the_clock_cuts_no_check_short() {
+        let after_backstop =
+            |limits: Limits| stopping(&Budget::start(&limits, &Cancel::new()), Duration::ZERO).check();
+        assert_eq!(after_backstop(Limits::default()), Err(Stopped::Time));
+        assert_eq!(after_backstop(Limits::default().with_solver_resources(1000)), Ok(()));
+    }
 }

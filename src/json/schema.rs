@@ -45,6 +45,8 @@ pub(super) struct ProcEntry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) confirmed: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) counterexample: Option<CounterexampleEntry>,
     pub(super) slices: Vec<SliceEntry>,
     pub(super) notes: Vec<DiagnosticEntry>,
@@ -172,6 +174,7 @@ impl Scope<'_> {
             place: self.place(proc.span()),
             verdict: proc.verdict().to_string(),
             reason: proc.reason().map(ToString::to_string),
+            confirmed: proc.confirmed(),
             counterexample: (proc.counterexample())
                 .map(|found| CounterexampleEntry { real: found.real, evidence: evidence(&found.evidence) }),
             slices: proc.slices().iter().map(|slice| self.slice(slice)).collect(),

@@ -9,7 +9,11 @@ use crate::{Counterexample, Diagnostic, Guarantee, Number, ProcReport, Slice, Sl
 /// What a verdict means for the claim.
 pub(super) fn gloss(proc: &ProcReport) -> String {
     match proc.verdict() {
-        Verdict::Verified => String::new(),
+        Verdict::Verified => match proc.confirmed() {
+            Some(true) => "confirmed".into(),
+            Some(false) => "not confirmed".into(),
+            None => String::new(),
+        },
         Verdict::Refuted if proc.counterexample().is_some_and(Counterexample::is_real) => {
             "the claim is false".into()
         }

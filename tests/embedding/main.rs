@@ -1,5 +1,7 @@
 //! The library inside someone else's process, and under the misuse that its API allows.
 
+mod confirmation;
+mod copies;
 mod late;
 mod misuse;
 mod names;

@@ -78,3 +78,21 @@ fn scripts_replay_with_the_same_answer() {
         }
     }
 }
+
+#[test]
+fn scripts_hold_every_fact_and_declare_every_sort() {
+    let lists = "domain D { func f(l: []UInt): UInt }";
+    let agree = "len(a) == len(b) && (forall i: UInt. select(a, i) == select(b, i))";
+    for text in [
+        format!("{lists} proc p(a: []UInt, b: []UInt) -> () pre ?({agree}) post ?(f(a) == f(b)) {{}}"),
+        "domain D {} proc p(a: [][]D, b: []D) -> () { assume ?(len(a) > len(b)) assert ?(len(a) > 0) }"
+            .into(),
+        "proc p(a: [][]EUReal) -> () { assume ?(len(a) > 1) assert ?(len(a) > 0) }".into(),
+    ] {
+        let report = verify(&Program::from_source("test", &text).unwrap());
+        assert_eq!(report.verdict(), Verdict::Verified, "{text}");
+        // Whether Z3 finds a model under a quantifier depends on what its context did before.
+        let proofs = report.smt_scripts().iter().filter(|script| script.starts_with("; unsat"));
+        assert!(!Vec::from_iter(proofs.map(|script| replay(script))).is_empty(), "{text}");
+    }
+}

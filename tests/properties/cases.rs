@@ -12,6 +12,7 @@ use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver};
 use heyvl_syntax::{ParseOptions, Precedence, Sources, parse};
 use proptest::prop_assert;
 
+use crate::exact::budget;
 use crate::runner::{Case, check_going};
 
 const NAMES: [&str; 4] = ["n", "m", "i", "x"];
@@ -78,8 +79,7 @@ fn tight(case: &mut Case, text: &str, state: &[Rational; 4]) -> Option<String> {
 fn by_cases(formula: &str, solver: &mut Solver) -> Answer {
     let (program, expr) = typed("Bool", formula);
     let (id, dependencies) = (program.procs().next().unwrap().0, Dependencies::new(&program));
-    let mut prover =
-        Prover::new(&program, &dependencies, id, &Budget::default(), Encoding::Folded, solver).unwrap();
+    let mut prover = Prover::new(&program, &dependencies, id, &budget(), Encoding::Folded, solver).unwrap();
     let term = prover.terms.expr(&expr, &|_| None).unwrap();
     let lowered = prover.formula(term).unwrap();
     prover.solve(lowered, Effort::Instant)

@@ -2,27 +2,37 @@
 
 use std::sync::Arc;
 
-use heyvl::{Counterexample, Number, ProcReport, Rational, Slice, SliceOptions, Sources, Value, Verifier};
-use heyvl_semantics::core::{Core, Op};
-use heyvl_semantics::eval::Evaluator;
+use heyvl::{Limits, Number, ProcReport, Rational, Slice, SliceOptions, Sources, Value, Verifier};
+use heyvl_semantics::core::Core;
+use heyvl_semantics::eval::{Evaluator, Operation, World};
 use heyvl_semantics::ir::{self, Direction, ProcId, Type, Var};
 use heyvl_semantics::rules::Rules;
 use heyvl_semantics::terms::{Evaluation, Features, Head, Interpretation, Term, TermId, Terms};
 use heyvl_semantics::vp::{Switches, vp};
-use heyvl_semantics::{Budget, Obligations, Stopped, check_types};
+use heyvl_semantics::{Budget, List, Obligations, Stopped, check_types};
 use rustc_hash::FxHashMap;
 
-/// A value for each input and then for each output.
+/// A value for each input and then for each output. If there is a func without a body, its results at
+/// 0 and 1 follow.
 pub(crate) type State = Vec<Value>;
 
 pub(crate) fn fraction(numerator: i32, denominator: i32) -> Rational {
     Rational::from(numerator).checked_div(&denominator.into()).unwrap()
 }
 
+pub(crate) fn list_type() -> Type {
+    Type::List(Type::UInt.into())
+}
+
 /// The values to which generated programs confine their inputs, havocs and quantifiers.
 pub(crate) fn range(ty: &Type) -> Vec<Value> {
     let mut values = match ty {
         Type::Bool => return vec![false.into(), true.into()],
+        Type::List(_) => {
+            let list =
+                |bits: i32| List::filled(1.into(), (bits % 2).into()).store(1.into(), (bits / 2).into());
+            return (0..4).map(|bits| list(bits).into()).collect();
+        }
         _ => vec![0.into(), 1.into(), 2.into()],
     };
     values.extend((!ty.fits(&Type::Int)).then(|| fraction(1, 2).into()));
@@ -45,6 +55,15 @@ pub(crate) fn all_meet(direction: Direction, bounds: &[Number], values: &[Number
     bounds.iter().zip(values).all(|(bound, value)| meets(direction, bound, value))
 }
 
+/// The default limits, with each rewrite checked where it fires.
+pub(crate) fn limits() -> Limits {
+    Limits::default().with_rewrite_checks()
+}
+
+pub(crate) fn budget() -> Budget {
+    Budget::start(&limits(), &Default::default())
+}
+
 /// What the library's front door says about the first proc of `text`.
 pub(crate) fn report_of(verifier: &Verifier, text: &str) -> ProcReport {
     let program = heyvl::Program::from_source("case", text).unwrap_or_else(|why| panic!("{why}\n{text}"));
@@ -53,7 +72,7 @@ pub(crate) fn report_of(verifier: &Verifier, text: &str) -> ProcReport {
 
 /// The same, with the Z3 context of this thread.
 pub(crate) fn report(text: &str, slicing: SliceOptions) -> ProcReport {
-    thread_local!(static VERIFIER: Verifier = Verifier::default());
+    thread_local!(static VERIFIER: Verifier = Verifier::default().with_limits(limits()));
     VERIFIER.with(|verifier| report_of(&verifier.clone().with_slicing(slicing), text))
 }
 
@@ -85,52 +104,57 @@ impl Subject {
         Self { text, program: Arc::new(program), id, core, vars }
     }
 
-    /// The proc of a slice. That was loaded on its own, so its variables are matched by name.
+    /// The proc of a slice. That was loaded on its own, so it has other variables.
     pub(crate) fn sliced(&self, slice: &Slice) -> Self {
         let core = slice.core();
-        let read = core.nodes().flat_map(|(_, node)| match &node.op {
-            Op::Assert(_, e) | Op::Assume(_, e) | Op::Compare(_, e) | Op::If(e, ..) => e.free_vars(),
-            Op::Assign(_, e) | Op::Reward(e) | Op::Weigh(e) => e.free_vars(),
-            _ => Vec::new(),
-        });
-        let read: Vec<_> = read.collect();
-        let own = |var: &Var| read.iter().find(|own| own.name() == var.name()).unwrap_or(var).clone();
         let (text, program, vars) =
-            (self.text.clone(), self.program.clone(), self.vars.iter().map(own).collect());
+            (self.text.clone(), self.program.clone(), core.parameters().cloned().collect());
         Self { text, program, id: self.id, core: Arc::new(core), vars }
     }
 
-    /// All states in range.
+    /// All states in range that satisfy the axioms. Those with the same first input are adjacent.
     pub(crate) fn states(&self) -> Vec<State> {
-        self.vars.iter().fold(vec![Vec::new()], |states, var| {
-            let extend = |state: State| range(var.ty()).into_iter().map(move |v| [&state[..], &[v]].concat());
-            states.into_iter().flat_map(extend).collect()
-        })
+        let open = self.program.funcs().filter(|(_, func)| func.body.is_none());
+        let results = open.flat_map(|_| [0, 1].map(|_| vec![Value::from(0), Value::from(1)]));
+        let ranges = self.vars.iter().map(|var| range(var.ty())).chain(results);
+        let mut states = ranges.fold(vec![Vec::new()], |states: Vec<State>, range| {
+            let extend = |state: &State| {
+                Vec::from_iter(range.iter().map(|v| [&state[..], std::slice::from_ref(v)].concat()))
+            };
+            states.iter().flat_map(extend).collect()
+        });
+        let axioms = self.program.axioms();
+        states.retain(|state| axioms.iter().all(|axiom| self.value_of(&axiom.expr, state) == true.into()));
+        states
     }
 
-    /// The states in range that agree with a counterexample, which omits variables that are not read.
-    pub(crate) fn states_of(&self, counterexample: &Counterexample) -> Vec<State> {
-        let agrees = |(var, value): (&Var, &Value)| counterexample.get(var.name()).is_none_or(|v| v == value);
+    /// The states in range that agree with what a report shows, which omits variables that are not read.
+    pub(crate) fn states_of<'a>(&self, shown: impl Iterator<Item = (&'a str, &'a Value)>) -> Vec<State> {
+        let shown: FxHashMap<_, _> = shown.collect();
+        let agrees = |(var, value): (&Var, &Value)| {
+            shown.get(var.name()).is_none_or(|shown| is_shown_as(value, shown))
+        };
         self.states().into_iter().filter(|state| self.vars.iter().zip(state).all(agrees)).collect()
     }
 
-    fn evaluate<R>(&self, work: impl FnOnce(Evaluator) -> R) -> R {
-        let numbers = range(&Type::Real).into_iter().filter_map(|value| value.as_number().cloned());
-        work(Evaluator::new(&self.program, &Budget::default()).with_range(numbers.chain([Number::Infinity])))
+    /// Runs `work` with the func of `state`.
+    pub(crate) fn evaluate<R>(&self, state: &[Value], work: impl FnOnce(Evaluator) -> R) -> R {
+        let world = Confined { results: state.get(self.vars.len()..).unwrap_or_default() };
+        work(Evaluator::new(&self.program, &Budget::default()).with_world(&world))
     }
 
-    fn named(&self, state: &[Value]) -> impl Iterator<Item = (Var, Value)> {
+    pub(crate) fn named(&self, state: &[Value]) -> impl Iterator<Item = (Var, Value)> {
         self.vars.iter().cloned().zip(state.iter().cloned())
     }
 
     pub(crate) fn value_of(&self, expr: &ir::Expr, state: &[Value]) -> Value {
-        self.evaluate(|evaluator| evaluator.value(expr, self.named(state)))
+        self.evaluate(state, |evaluator| evaluator.value(expr, self.named(state)))
             .unwrap_or_else(|why| panic!("{why}\n{}", self.text))
     }
 
     /// vp of `core`, which is this proc or a part of it, by the exact evaluator.
     pub(crate) fn exact(&self, core: &Core, state: &[Value]) -> Number {
-        self.evaluate(|evaluator| evaluator.vp(core, self.named(state)))
+        self.evaluate(state, |evaluator| evaluator.vp(core, self.named(state)))
             .unwrap_or_else(|why| panic!("{why}\n{}", self.text))
     }
 
@@ -149,7 +173,7 @@ impl Subject {
     }
 
     pub(crate) fn terms(&self) -> Terms {
-        Terms::new(self.program.clone(), Budget::default())
+        Terms::new(self.program.clone(), budget())
     }
 
     /// The symbols of `terms` for the initial values, each with its value in `state`.
@@ -167,6 +191,26 @@ impl Subject {
             value_at(&terms, term, symbols).as_number().unwrap().clone()
         };
         self.states().iter().map(at).collect()
+    }
+}
+
+/// Whether a report may show `value` so. It shows a list as a text, and may not know one at all.
+pub(crate) fn is_shown_as(value: &Value, shown: &Value) -> bool {
+    value == shown || matches!(shown, Value::Opaque(text) if **text == *"any" || **text == value.to_string())
+}
+
+struct Confined<'a> {
+    results: &'a [Value],
+}
+
+impl World for Confined<'_> {
+    fn range(&self, var: &Var, _: Option<Direction>) -> Vec<Option<Value>> {
+        range(var.ty()).into_iter().map(Some).collect()
+    }
+
+    fn apply(&self, operation: Operation, arguments: &[Value]) -> Option<Value> {
+        let index = usize::from(*arguments.first()? != 0.into());
+        self.results.get(index).filter(|_| matches!(operation, Operation::Call(_))).cloned()
     }
 }
 

@@ -137,7 +137,7 @@ fn lemma_error_witnessing_slice_from_refinement() {
             && let Some(found) = verify(&part.text).counterexample()
         {
             case.meets("the part refines and fails", true);
-            let transfers = whole.states_of(found).iter().all(|state| !whole.holds_at(state));
+            let transfers = whole.states_of(found.state()).iter().all(|state| !whole.holds_at(state));
             let is_refuted = verify(&whole.text).verdict() == Verdict::Refuted;
             prop_assert!(transfers && is_refuted, "{found:?}\n{}{}", part.text, whole.text);
         }

@@ -50,6 +50,7 @@ pub(crate) fn check(cases: u32, shares: &[Share], property: impl Fn(&mut Case) -
     }
 }
 
+#[expect(clippy::print_stdout)]
 pub(crate) fn check_going(
     direction: Direction,
     cases: u32,
@@ -75,7 +76,13 @@ pub(crate) fn check_going(
         panic!("{reason}");
     }
     let met = met.into_inner();
-    let count = |premise| met.iter().filter(|met| met.contains(premise)).count();
+    let count = |premise: &str| met.iter().filter(|met| met.contains(premise)).count();
+    if std::env::var_os("HEYVL_PROPERTY_TALLY").is_some() {
+        let premises: BTreeSet<_> = met.iter().flatten().collect();
+        let tally =
+            Vec::from_iter(premises.into_iter().map(|premise| format!("{premise}: {}", count(premise))));
+        println!("going {direction:?}, {} cases; {}", met.len(), tally.join(", "));
+    }
     let rare: Vec<_> = (shares.iter())
         .filter(|&&(premise, percent)| 100 * count(premise) < percent * met.len())
         .map(|&(premise, percent)| format!("`{premise}` in {}, not {percent}%", count(premise)))

@@ -4,12 +4,12 @@ use std::cell::RefCell;
 use std::time::Duration;
 
 use heyvl::{SliceOptions, Verdict, Verifier};
+use heyvl_semantics::Dependencies;
 use heyvl_semantics::vp::{Switches, vp};
-use heyvl_semantics::{Budget, Dependencies};
 use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver};
 use proptest::prop_assert;
 
-use crate::exact::{Subject, report_of};
+use crate::exact::{Subject, budget, limits, report_of};
 use crate::generate::{Program, Style};
 use crate::runner::check;
 
@@ -17,7 +17,8 @@ use crate::runner::check;
 fn the_verdict_agrees_with_the_exact_evaluator() {
     // Z3 cannot decide a few of these programs, and would use all the time that it is given.
     let slicing = SliceOptions::default().without_error_slices();
-    let verifier = Verifier::default().with_slicing(slicing).with_timeout(Duration::from_secs(1));
+    let verifier =
+        Verifier::default().with_limits(limits()).with_slicing(slicing).with_timeout(Duration::from_secs(1));
     check(40, &[("holds", 25), ("fails", 20)], |case| {
         let subject = Program::with_claim(case, Style::EVERYTHING, 2).subject();
         let (text, report) = (&subject.text, report_of(&verifier, &subject.text));
@@ -32,7 +33,7 @@ fn the_verdict_agrees_with_the_exact_evaluator() {
         case.meets(if expected == Verdict::Refuted { "fails" } else { "holds" }, true);
         prop_assert!(report.verdict() == expected, "{}, not {expected}\n{text}", report.verdict());
         if let Some(found) = report.counterexample() {
-            let (states, body) = (subject.states_of(found), subject.core.without_pres());
+            let (states, body) = (subject.states_of(found.state()), subject.core.without_pres());
             prop_assert!(!states.is_empty(), "{found:?} is out of range\n{text}");
             for state in states {
                 let value = subject.exact(&body, &state);
@@ -46,7 +47,7 @@ fn the_verdict_agrees_with_the_exact_evaluator() {
 
 /// Whether the goal holds, if that is decided with no state tried first, and whether Z3 was needed.
 fn solve(subject: &Subject, encoding: Encoding, solver: &mut Solver) -> (Option<bool>, bool) {
-    let (dependencies, budget) = (Dependencies::new(&subject.program), Budget::default());
+    let (dependencies, budget) = (Dependencies::new(&subject.program), budget());
     let mut prover =
         Prover::new(&subject.program, &dependencies, subject.id, &budget, encoding, solver).unwrap();
     prover.always_solve();

@@ -125,3 +125,16 @@ fn a_proc_without_a_body_has_no_text() {
     let text = Verifier::default().core_text(&load("proc p() -> ()"), "p");
     assert_eq!(text, Err(InspectError::NoProc("p".into())));
 }
+
+#[test]
+fn a_slice_from_another_parse_of_the_text_is_valid_heyvl() {
+    let text = "proc p(n: UInt) -> (r: UInt) pre ?(n > 1) post ?(r > 3) { r = n + 1 }";
+    let [first, second] = [(); 2].map(|()| heyvl::Program::from_source("p", text).unwrap());
+    let verifier = heyvl::Verifier::default();
+    let report = verifier.verify(&first);
+    let [own, other] =
+        [&first, &second].map(|program| verifier.slice_text(program, "p", &report.procs()[0].slices()[0]));
+    assert_eq!(own, other);
+    let sliced = heyvl::Program::from_source("slice", other.unwrap()).unwrap();
+    assert_eq!(verifier.verify(&sliced).verdict(), Some(heyvl::Verdict::Refuted));
+}

@@ -83,6 +83,9 @@ fn what_makes_a_loop_forget_a_variable_is_put_back() {
 }
 
 #[test]
-fn what_keeps_a_wlp_value_in_range_is_put_back() {
-    check("@wlp coproc p(c: Bool) -> () pre 5 post 2 { @unroll(1, 1) while c {} assert 1 }", &["assert 1"]);
+fn what_keeps_a_wlp_value_in_range_stays() {
+    let text = "@wlp coproc p(c: Bool) -> () pre 5 post 2 { @unroll(1, 1) while c {} assert 1 }";
+    let sliced = Verifier::default().slice_source(&load(text)).unwrap();
+    assert_eq!((sliced.text(), sliced.report().verdict()), (text, Some(heyvl::Verdict::Verified)));
+    assert_eq!(sliced.report().procs()[0].findings().count(), 0);
 }

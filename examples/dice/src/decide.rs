@@ -164,7 +164,9 @@ struct Run<'a> {
 impl Run<'_> {
     /// Verifies a proc, and stops when `deadline` has passed since the start.
     fn query(&self, proc: Proc, search: SliceOptions, deadline: Duration) -> Result<Outcome, Rejected> {
-        let program = Loader::default().build(self.program.sources.clone(), &[File::new([proc.into()])])?;
+        let program = Loader::default()
+            .with_copies_by_span(true)
+            .build(self.program.sources.clone(), &[File::new([proc.into()])])?;
         let time = deadline.min(self.checker.timeout).saturating_sub(self.start.elapsed());
         let report = self.checker.verifier.clone().with_slicing(search).with_timeout(time).verify(&program);
         Ok(Outcome { report: report.procs()[0].clone(), program })

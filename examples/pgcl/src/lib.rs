@@ -83,7 +83,7 @@ impl Problem {
     }
 
     fn build(&self, file: ast::File) -> Result<Program, Rejected> {
-        Loader::default().build(self.sources.clone(), &[file]).map_err(|rejected| {
+        Loader::default().with_copies_by_span(true).build(self.sources.clone(), &[file]).map_err(|rejected| {
             let errors = rejected.diagnostics().iter().cloned().map(wording::in_pgcl).collect();
             Rejected::new(self.sources.clone(), errors)
         })

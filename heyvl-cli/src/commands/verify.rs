@@ -12,7 +12,7 @@ use heyvl_cli::CommonFlags;
 use regex_lite::Regex;
 
 use super::ResourceFlags;
-use crate::dumps::SmtFolder;
+use crate::dumps::{Scripts, SmtFolder};
 use crate::input::{self, InputFlags};
 use crate::output::{Output, Style, is_cancelled, lock};
 use crate::status::Status;
@@ -35,6 +35,14 @@ pub(crate) struct Flags {
     /// Check syntax, names, types and proof rules, but solve nothing
     #[arg(long)]
     no_verify: bool,
+
+    /// Prove each verified proc again by a second, plainer route, in the time that is left
+    #[arg(long)]
+    confirm: bool,
+
+    /// Write the queries of that route into this folder, as standard SMT-LIB for any solver
+    #[arg(long, value_name = "DIR")]
+    obligations_dir: Option<PathBuf>,
 
     #[command(flatten)]
     resources: ResourceFlags,
@@ -109,18 +117,24 @@ pub(crate) fn run(flags: &Flags) -> Status {
     let verifier = (flags.common.verifier())
         .with_cancel(watchdog.cancel())
         .with_jobs(flags.resources.jobs.unwrap_or(0))
-        .with_smt_scripts(print_smt || smt_dir.is_some());
-    let smt_folder = smt_dir.as_deref().and_then(|path| {
+        .with_smt_scripts(print_smt || smt_dir.is_some())
+        .with_confirmation(flags.confirm)
+        .with_obligations(flags.obligations_dir.is_some());
+    let wanted: [(_, Scripts); 2] =
+        [(smt_dir, ProcReport::smt_scripts), (&flags.obligations_dir, ProcReport::obligations)];
+    let folders = wanted.into_iter().zip(["", "obligation-"]).filter_map(|((path, scripts), prefix)| {
+        let path = path.as_deref()?;
         let report = |error| lock(&output).error(format!("cannot create `{}`: {error}", path.display()));
-        SmtFolder::create(path).map_err(report).ok()
+        SmtFolder::create(path, prefix, scripts).map_err(report).ok()
     });
+    let folders = folders.collect();
     // Tearing down Z3 takes longer than many a proof, and the process is about to end.
     let mut run = ManuallyDrop::new(Run {
         flags,
         verifier,
         watchdog: &watchdog,
         output: &output,
-        smt_folder,
+        folders,
         matched: None,
     });
 
@@ -150,7 +164,7 @@ struct Run<'a> {
     verifier: Verifier,
     watchdog: &'a Watchdog,
     output: &'a Mutex<Output>,
-    smt_folder: Option<SmtFolder>,
+    folders: Vec<SmtFolder>,
     /// Whether any proc passed the filter, once a program was accepted.
     matched: Option<bool>,
 }
@@ -219,10 +233,11 @@ impl Run<'_> {
         let mut output = lock(self.output);
         output.finished(proc);
         let file = file(program, proc.span());
-        if let Some(Err(error)) = self.smt_folder.as_mut().map(|to| to.write(file, proc)) {
-            output.error(format!("cannot write the scripts of `{}`: {error}", proc.name()));
-            self.smt_folder = None;
-        }
+        self.folders.retain_mut(|folder| {
+            let report =
+                |error| output.error(format!("cannot write the scripts of `{}`: {error}", proc.name()));
+            folder.write(file, proc).map_err(report).is_ok()
+        });
     }
 }
 

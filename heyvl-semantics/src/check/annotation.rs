@@ -168,7 +168,7 @@ impl<'a> Checker<'a> {
         match self.within(span, |this| this.rule_arguments(annotation, &rule.parameters())) {
             Some(arguments) => {
                 Stmt::new(StmtKind::While(While { guard, body, rule, arguments, annotation: span }))
-                    .at(self.enclosing)
+                    .at(self.origin(self.enclosing))
             }
             None => body,
         }

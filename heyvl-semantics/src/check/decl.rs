@@ -163,7 +163,8 @@ impl<'a> Checker<'a> {
         self.in_pre = clause.kind == ast::ClauseKind::Pre;
         let expr = self.within(clause.span, |this| this.expect(&clause.value, &Type::EUReal, what));
         self.in_pre = false;
-        Clause { expr, span: self.place(clause.span) }
+        let span = self.place(clause.span);
+        Clause { origin: self.origin(expr.span().unwrap_or(span)), expr, span }
     }
 
     fn raw(&mut self, block: &'a ast::Block) -> Proc {

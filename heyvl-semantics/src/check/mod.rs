@@ -24,7 +24,7 @@ pub use self::names::{Names, resolve_names};
 use self::precedence::Readings;
 pub use self::scope::Role;
 use self::scope::Scopes;
-use crate::ir::{Direction, Program};
+use crate::ir::{Direction, Origin, Program};
 use crate::rules::Rules;
 use crate::{Budget, Stopped};
 
@@ -37,16 +37,18 @@ pub fn check_types(files: &[ast::File], rules: &Rules) -> (Program, Vec<Diagnost
     Checker::new(rules).finish(files)
 }
 
-/// [`check_types`], unless the budget runs out.
+/// [`check_types`], unless the budget runs out. With `copies_by_span`, statements that have one span
+/// count as copies of each other.
 ///
 /// # Errors
 /// If it does.
 pub fn check_types_within(
     files: &[ast::File],
     rules: &Rules,
+    copies_by_span: bool,
     budget: &Budget,
 ) -> Result<(Program, Vec<Diagnostic>), Stopped> {
-    let checked = Checker { budget: Some(budget), ..Checker::new(rules) }.finish(files);
+    let checked = Checker { budget: Some(budget), copies_by_span, ..Checker::new(rules) }.finish(files);
     budget.check().map(|()| checked)
 }
 
@@ -64,6 +66,9 @@ struct Checker<'a> {
     in_pre: bool,
     /// The place of the innermost statement or declaration that has one.
     enclosing: Span,
+    copies_by_span: bool,
+    /// The serial number of the last origin.
+    origins: u32,
     /// Present while the file being checked wants the two precedence tables compared.
     readings: Option<Readings>,
     /// Each suggestion reads all names in scope, so only the first few errors get one.
@@ -84,6 +89,8 @@ impl<'a> Checker<'a> {
             direction: Direction::Down,
             in_pre: false,
             enclosing: Span::default(),
+            copies_by_span: false,
+            origins: 0,
             readings: None,
             suggestions_left: 100,
             names: None,
@@ -105,6 +112,12 @@ impl<'a> Checker<'a> {
     /// A node that was built without a place gets that of what encloses it.
     fn place(&self, span: Span) -> Span {
         if span == Span::default() { self.enclosing } else { span }
+    }
+
+    /// The origin of a new statement or clause.
+    fn origin(&mut self, span: Span) -> Origin {
+        self.origins = self.origins.wrapping_add(u32::from(!self.copies_by_span));
+        Origin { span, serial: self.origins }
     }
 
     fn within<T>(&mut self, span: Span, check: impl FnOnce(&mut Self) -> T) -> T {

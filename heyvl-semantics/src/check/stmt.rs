@@ -16,7 +16,7 @@ impl<'a> Checker<'a> {
     /// The statements of a block, in the current scope.
     pub(super) fn statements(&mut self, block: &'a ast::Block) -> Stmt {
         self.within(block.span, |this| {
-            Stmt::block(block.stmts.iter().filter_map(|stmt| this.stmt(stmt))).at(this.enclosing)
+            Stmt::block(block.stmts.iter().filter_map(|stmt| this.stmt(stmt))).at(this.origin(this.enclosing))
         })
     }
 
@@ -28,7 +28,7 @@ impl<'a> Checker<'a> {
             self.within(stmt.span(), |this| match stmt.kind() {
                 ast::StmtKind::Block(block) => Some(this.block(block)),
                 ast::StmtKind::Annotated(..) | ast::StmtKind::While(..) => this.annotated(stmt),
-                _ => this.plain(stmt).map(|kind| Stmt::new(kind).at(this.enclosing)),
+                _ => this.plain(stmt).map(|kind| Stmt::new(kind).at(this.origin(this.enclosing))),
             })
         })
     }
@@ -41,7 +41,7 @@ impl<'a> Checker<'a> {
                 let first =
                     value.as_ref().and_then(|value| self.assign(&[(&binding.name, var.clone())], value));
                 self.declare(&binding.name.text, binding.name.span, Entity::Var(Role::Local, var.clone()));
-                StmtKind::Declare(var?, first.map(|kind| Stmt::new(kind).at(self.enclosing)))
+                StmtKind::Declare(var?, first.map(|kind| Stmt::new(kind).at(self.origin(self.enclosing))))
             }
             Written::Assign(names, value) => {
                 self.require_names(names, "an assignment")?;

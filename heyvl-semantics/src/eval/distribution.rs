@@ -1,14 +1,27 @@
 //! The weights of the distributions.
 
 use super::meter::Meter;
-use super::{Outcome, Run, State};
+use super::{Outcome, Run, State, Unknown};
 use crate::ir::Distribution;
-use crate::{Number, Rational, Stopped, Value};
+use crate::{Budget, Number, Rational, Stopped, Value};
 
 const ONE: &Rational = &Rational::ONE;
 
 /// Samples with their weights, which add up to 1.
 type Weights = Vec<(Outcome, Rational)>;
+
+/// Each sample with its weight, for a distribution whose arguments are constants.
+///
+/// # Errors
+/// If it is `flip`, or the budget runs out.
+pub fn outcomes(distribution: &Distribution, budget: &Budget) -> Result<Vec<(Value, Rational)>, Stopped> {
+    let weights = Meter::new(budget).weights(distribution)?.into_iter();
+    weights.map(|(sample, weight)| Ok((sample.map_err(|_| Stopped::IllFormed)?, weight))).collect()
+}
+
+fn coin(p: Rational) -> Weights {
+    vec![(Ok(false.into()), ONE - &p), (Ok(true.into()), p)]
+}
 
 impl Run<'_> {
     pub(super) fn weights(
@@ -16,38 +29,41 @@ impl Run<'_> {
         distribution: &Distribution,
         state: &mut State,
     ) -> Result<Weights, Stopped> {
-        let coin = |p: Rational| vec![(Ok(false.into()), ONE - &p), (Ok(true.into()), p)];
+        let Distribution::Flip(p) = distribution else { return self.meter.weights(distribution) };
+        Ok(match self.value(p, state)? {
+            Ok(Value::Number(Number::Finite(p))) => coin(p.min(Rational::ONE)),
+            // If the sample does not matter, neither do its weights.
+            other => vec![(other.and(Err(Unknown::IllTyped)), Rational::ONE)],
+        })
+    }
+}
+
+impl Meter<'_> {
+    fn weights(&mut self, distribution: &Distribution) -> Result<Weights, Stopped> {
         match distribution {
-            Distribution::Flip(p) => Ok(match self.value(p, state)? {
-                Ok(Value::Number(Number::Finite(p))) => coin(p.min(Rational::ONE)),
-                Ok(_) => return Err(Stopped::IllFormed),
-                // If the sample does not matter, neither do its weights.
-                unknown => vec![(unknown, Rational::ONE)],
-            }),
-            Distribution::Bernoulli(a, b) => Ok(coin(self.meter.quotient(a, &(a + b))?)),
+            Distribution::Flip(_) => Err(Stopped::IllFormed),
+            Distribution::Bernoulli(a, b) => Ok(coin(self.quotient(a, &(a + b))?)),
             Distribution::Uniform(a, b) => {
-                self.meter.tabulate(a, b, |meter, _| meter.quotient(ONE, &(&(b - a) + ONE)))
+                self.tabulate(a, b, |meter, _| meter.quotient(ONE, &(&(b - a) + ONE)))
             }
             Distribution::Binomial(n, a, b) => {
-                let p = self.meter.quotient(a, &(a + b))?;
-                self.meter.tabulate(&Rational::ZERO, n, |meter, k| {
+                let p = self.quotient(a, &(a + b))?;
+                self.tabulate(&Rational::ZERO, n, |meter, k| {
                     let (hits, misses) = (meter.power(&p, k)?, meter.power(&(ONE - &p), &(n - k))?);
                     Ok(&meter.choose(n, k)? * &(&hits * &misses))
                 })
             }
             Distribution::Hypergeometric(total, good, n) => {
-                let all = self.meter.choose(total, n)?;
+                let all = self.choose(total, n)?;
                 let first = (&(n + good) - total).max(Rational::ZERO);
-                self.meter.tabulate(&first, n.min(good), |meter, k| {
+                self.tabulate(&first, n.min(good), |meter, k| {
                     let ways = &meter.choose(good, k)? * &meter.choose(&(total - good), &(n - k))?;
                     meter.quotient(&ways, &all)
                 })
             }
         }
     }
-}
 
-impl Meter<'_> {
     /// The weight of each whole number from `first` to `last`.
     fn tabulate(
         &mut self,

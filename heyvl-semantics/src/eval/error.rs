@@ -41,7 +41,7 @@ pub enum Unknown {
     /// One call unfolded too many definitions, and was cut off at the func with this name.
     #[error("the func `{0}` still has no value after {limit} unfoldings", limit = super::expr::MAX_UNFOLDINGS)]
     Unfoldings(Arc<str>),
-    /// `len`, `select` or `store`.
+    /// An operation on a list that has no exact value.
     #[error("lists cannot be evaluated")]
     List,
     /// The `/` or `%` that is written here has the divisor 0.

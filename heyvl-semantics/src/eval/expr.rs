@@ -2,9 +2,10 @@
 
 use heyvl_syntax::deep;
 
-use super::operators::{INFINITY, Operator, unary};
-use super::{Outcome, Run, State, Unknown, read};
-use crate::ir::{BinaryOp, Expr, ExprKind, FuncId, Quantifier, Var};
+use super::operators::{INFINITY, Operator, ZERO, unary};
+use super::{Operation, Outcome, Run, State, Unknown, read};
+use crate::Number::Finite;
+use crate::ir::{BinaryOp, Expr, ExprKind, FuncId, Quantifier, Type, Var};
 use crate::{Stopped, Value};
 
 /// How many definitions one call may unfold, as a recursive one need not end.
@@ -23,6 +24,21 @@ impl Run<'_> {
             ExprKind::Infinity => Ok(Ok(INFINITY)),
             ExprKind::Var(var) => Ok(read(state, var)),
             ExprKind::Unary(op, operand) => Ok(unary(*op, self.value(operand, state)?)),
+            ExprKind::Binary(op @ (BinaryOp::Div | BinaryOp::Mod), left, right) => {
+                let (left, right) = (self.value(left, state)?, self.value(right, state)?);
+                let (is_by_zero, signed) = (right == Ok(ZERO), !expr.ty().is_some_and(Type::is_unsigned));
+                let by_zero = if *op == BinaryOp::Div { Operation::DivByZero } else { Operation::RemByZero };
+                let result = Operator::of(*op, expr).apply(left.clone(), right, &mut self.meter)?;
+                Ok(result.or_else(|why| {
+                    if is_by_zero { self.ask(by_zero(signed), &[left], why) } else { Err(why) }
+                }))
+            }
+            ExprKind::Binary(op @ (BinaryOp::Eq | BinaryOp::Ne), left, right)
+                if let Some(ty @ (Type::List(_) | Type::Domain(_))) = left.ty() =>
+            {
+                let equal = equal(ty, self.value(left, state)?, self.value(right, state)?);
+                Ok(equal.map(|equal| (equal == (*op == BinaryOp::Eq)).into()))
+            }
             ExprKind::Binary(op, left, right) => {
                 let left = self.value(left, state)?;
                 self.combine(Operator::of(*op, expr), left, |run| run.value(right, state))
@@ -47,8 +63,24 @@ impl Run<'_> {
                 let arguments = arguments.iter().map(|a| self.value(a, state)).collect::<Result<_, _>>()?;
                 self.call(*func, arguments)
             }
-            ExprKind::Len(_) | ExprKind::Select(..) | ExprKind::Store(..) => Ok(Err(Unknown::List)),
+            ExprKind::Len(_) => self.on_list(Operation::Len, expr, state),
+            ExprKind::Select(..) => self.on_list(Operation::Select, expr, state),
+            ExprKind::Store(..) => self.on_list(Operation::Store, expr, state),
             ExprKind::Invalid => Ok(Err(Unknown::IllTyped)),
+        })
+    }
+
+    fn on_list(&mut self, operation: Operation, expr: &Expr, state: &mut State) -> Result<Outcome, Stopped> {
+        let operands: Vec<_> =
+            expr.children().into_iter().map(|a| self.value(a, state)).collect::<Result<_, _>>()?;
+        Ok(match &operands[..] {
+            [Ok(Value::List(list))] => Ok(list.length().clone().into()),
+            [Ok(Value::List(list)), Ok(Value::Number(Finite(at)))] => Ok(list.select(at).clone()),
+            [Ok(Value::List(list)), Ok(Value::Number(Finite(at))), Ok(value)] => {
+                self.meter.store(list.elements().count())?;
+                Ok(list.store(at.clone(), value.clone()).into())
+            }
+            _ => self.ask(operation, &operands, Unknown::List),
         })
     }
 
@@ -86,14 +118,16 @@ impl Run<'_> {
         state: &mut State,
     ) -> Result<Outcome, Stopped> {
         let Some((var, rest)) = vars.split_first() else { return self.value(body, state) };
-        self.reduce(op, self.values_of(var), |run, value| {
+        self.reduce(op, self.values_of(var, None), |run, value| {
             bind(state, var, value, |state| deep(|| run.quantify(op, rest, body, state)))
         })
     }
 
     fn call(&mut self, id: FuncId, arguments: Vec<Outcome>) -> Result<Outcome, Stopped> {
         let Some(func) = self.program.funcs.get(id.0) else { return Ok(Err(Unknown::IllTyped)) };
-        let Some(body) = &func.body else { return Ok(Err(Unknown::Uninterpreted(func.name.clone()))) };
+        let Some(body) = &func.body else {
+            return Ok(self.ask(Operation::Call(id), &arguments, Unknown::Uninterpreted(func.name.clone())));
+        };
         let call = (id, arguments);
         if let Some(value) = self.calls.get(&call) {
             return Ok(Ok(value.clone()));
@@ -113,6 +147,15 @@ impl Run<'_> {
             self.calls.insert(call, value.clone());
         }
         Ok(result)
+    }
+}
+
+/// `==` on lists or on the elements of a domain.
+fn equal(ty: &Type, a: Outcome, b: Outcome) -> Result<bool, Unknown> {
+    match (a?, b?) {
+        (Value::List(a), Value::List(b)) => Ok(a.equals(&b)),
+        (a, b) if a == b || matches!(ty, Type::Domain(_)) => Ok(a == b),
+        _ => Err(Unknown::List),
     }
 }
 

@@ -4,11 +4,12 @@
 use fixedbitset::FixedBitSet;
 use heyvl_syntax::deep;
 use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::meter::Meter;
 use crate::Stopped;
 use crate::core::{Core, Op, StmtId};
-use crate::ir::{BinaryOp, Choice, Distribution, Expr, UnaryOp, Var};
+use crate::ir::{BinaryOp, Choice, Direction, Distribution, Expr, UnaryOp, Var};
 
 /// The place of a step in its [`Flow`].
 pub(super) type Next = usize;
@@ -33,23 +34,26 @@ pub(super) enum Step<'a> {
 pub(super) enum Fork<'a> {
     Sample(&'a Var, &'a Distribution, Next),
     /// Joins φ over all values of the variable.
-    Havoc(BinaryOp, &'a Var, Next),
+    Havoc(Direction, &'a Var, Next),
     Choice(BinaryOp, Next, Next),
 }
 
 pub(super) struct Flow<'a> {
     pub(super) steps: Vec<Step<'a>>,
     pub(super) entry: Next,
+    /// The variables whose initial values matter.
+    pub(super) read: Vec<Var>,
 }
 
 impl<'a> Flow<'a> {
     pub(super) fn new(core: &'a Core, meter: &mut Meter) -> Result<Self, Stopped> {
-        let mut builder =
-            Builder { core, meter, steps: Vec::new(), vars: IndexSet::new(), live: FixedBitSet::new() };
+        meter.spend(core.nodes().len() as u64)?;
+        let (steps, vars, live, free) = Default::default();
+        let mut builder = Builder { core, meter, steps, vars, live, free };
         builder.reads(core.post());
         let post = builder.push(Step::Post(core.post()));
         let entry = builder.before(core.root(), post)?;
-        Ok(Self { steps: builder.steps, entry })
+        Ok(Self { read: builder.live_vars(), steps: builder.steps, entry })
     }
 }
 
@@ -58,9 +62,11 @@ struct Builder<'a, 'm, 'b> {
     core: &'a Core,
     meter: &'m mut Meter<'b>,
     steps: Vec<Step<'a>>,
-    vars: IndexSet<Var>,
+    vars: IndexSet<Var, FxBuildHasher>,
     /// Which of `vars` may be read from here on before they are written.
     live: FixedBitSet,
+    /// By the identity of an expression.
+    free: FxHashMap<usize, Vec<Var>>,
 }
 
 impl<'a> Builder<'a, '_, '_> {
@@ -91,7 +97,7 @@ impl<'a> Builder<'a, '_, '_> {
                         return Ok(next);
                     }
                     self.writes(var);
-                    self.fork(Fork::Havoc(direction.pick(Min, Max), var, next))
+                    self.fork(Fork::Havoc(*direction, var, next))
                 })?,
                 Op::Assert(direction, e) => self.binary(e, direction.pick(Min, Max), next),
                 Op::Assume(direction, e) => self.binary(e, direction.pick(Implies, CoImplies), next),
@@ -144,7 +150,7 @@ impl<'a> Builder<'a, '_, '_> {
     }
 
     fn fork(&mut self, fork: Fork<'a>) -> Result<Next, Stopped> {
-        let live: Vec<_> = self.live.ones().map(|index| self.vars[index].clone()).collect();
+        let live = self.live_vars();
         self.meter.store(live.len())?;
         Ok(self.push(Step::Fork(fork, live)))
     }
@@ -154,12 +160,18 @@ impl<'a> Builder<'a, '_, '_> {
         self.steps.len() - 1
     }
 
+    fn live_vars(&self) -> Vec<Var> {
+        self.live.ones().map(|index| self.vars[index].clone()).collect()
+    }
+
     fn is_live(&self, var: &Var) -> bool {
         self.vars.get_index_of(var).is_some_and(|index| self.live.contains(index))
     }
 
     fn reads(&mut self, expr: &Expr) {
-        for var in expr.free_vars() {
+        // Copies of a loop body share their expressions.
+        let free = self.free.entry(expr.identity()).or_insert_with(|| expr.free_vars());
+        for var in free.iter().cloned() {
             self.live.grow_and_insert(self.vars.insert_full(var).0);
         }
     }

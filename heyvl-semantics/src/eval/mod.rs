@@ -4,7 +4,8 @@
 //!
 //! What cannot be computed is carried along as an [`Unknown`], and is an error only if it reaches
 //! the result: `0 * (1 / 0)` is 0, and so is vp(`havoc x; x = 0`, x). A result that is returned is
-//! therefore the same whatever the unknowns are, and in every interpretation. Axioms are not used.
+//! therefore the same whatever the unknowns are, and in every interpretation that agrees with
+//! the evaluator's [`World`]. Axioms are not used.
 
 mod constant;
 mod distribution;
@@ -16,18 +17,22 @@ mod operators;
 mod statement;
 #[cfg(test)]
 mod tests;
+mod world;
 
 use rustc_hash::FxHashMap;
 
 pub(crate) use constant::constant;
+pub use distribution::outcomes;
 pub use error::{EvalError, Unknown};
+pub use world::{Operation, World};
 
 use crate::core::Core;
-use crate::ir::{Expr, FuncId, Program, Type, Var};
+use crate::ir::{Direction, Expr, FuncId, Program, Type, Var};
 use crate::{Budget, Number, Value};
+use flow::Flow;
 use meter::Meter;
 
-/// A truth value or a number, or the reason why there is none.
+/// A value, or the reason why there is none.
 type Outcome = Result<Value, Unknown>;
 
 type State = FxHashMap<Var, Outcome>;
@@ -46,25 +51,31 @@ type State = FxHashMap<Var, Outcome>;
 /// assert_eq!(value, Value::from(0));
 /// # Ok::<(), heyvl_semantics::eval::EvalError>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Evaluator<'a> {
     program: &'a Program,
     budget: &'a Budget,
-    range: Vec<Value>,
+    world: Option<&'a dyn World>,
+    steps: u64,
 }
 
 impl<'a> Evaluator<'a> {
     /// An evaluator for the expressions and procs of `program`. Each evaluation may remember as many
     /// values as `budget` allows nodes.
     pub fn new(program: &'a Program, budget: &'a Budget) -> Self {
-        Self { program, budget, range: Vec::new() }
+        Self { program, budget, world: None, steps: u64::MAX }
     }
 
-    /// Lets a numeric havoc or quantifier range over just those of `numbers` that lie in its type,
-    /// if any do. The results are then right only for programs that confine their variables so.
+    /// Evaluates in this world. A state may then hold opaque values, each of which stands for itself.
     #[must_use]
-    pub fn with_range(self, numbers: impl IntoIterator<Item = Number>) -> Self {
-        Self { range: numbers.into_iter().map(Value::Number).collect(), ..self }
+    pub fn with_world(self, world: &'a dyn World) -> Self {
+        Self { world: Some(world), ..self }
+    }
+
+    /// Gives up each evaluation after this many steps, on every machine alike.
+    #[must_use]
+    pub fn with_steps(self, steps: u64) -> Self {
+        Self { steps, ..self }
     }
 
     /// The value of `expr` at `state`.
@@ -76,7 +87,7 @@ impl<'a> Evaluator<'a> {
         expr: &Expr,
         state: impl IntoIterator<Item = (Var, Value)>,
     ) -> Result<Value, EvalError> {
-        Ok(self.start()?.value(expr, &mut initial(state))??)
+        Ok(self.start()?.value(expr, &mut self.initial(state))??)
     }
 
     /// vp of the root of `core` for its post, at `state`.
@@ -88,28 +99,60 @@ impl<'a> Evaluator<'a> {
         core: &Core,
         state: impl IntoIterator<Item = (Var, Value)>,
     ) -> Result<Number, EvalError> {
-        match self.start()?.vp(core, initial(state))?? {
-            Value::Number(number) => Ok(number),
-            _ => Err(Unknown::IllTyped.into()),
+        let mut run = self.start()?;
+        let flow = Flow::new(core, &mut run.meter)?;
+        number(run.vp(&flow, self.initial(state))?)
+    }
+
+    /// The first of `tries` states in which vp is known and `is_wanted`. `value` gives
+    /// each variable its value in the state with some number. All tries count as one evaluation.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn find(
+        &self,
+        core: &Core,
+        tries: usize,
+        value: impl Fn(usize, &Var) -> Value,
+        is_wanted: impl Fn(&Number) -> bool,
+    ) -> Result<Option<Vec<(Var, Value)>>, EvalError> {
+        let mut run = self.start()?;
+        let flow = Flow::new(core, &mut run.meter)?;
+        for index in 0..tries {
+            let state: Vec<_> = flow.read.iter().map(|var| (var.clone(), value(index, var))).collect();
+            if number(run.vp(&flow, self.initial(state.clone()))?).is_ok_and(|vp| is_wanted(&vp)) {
+                return Ok(Some(state));
+            }
         }
+        Ok(None)
     }
 
     fn start(&self) -> Result<Run<'_>, EvalError> {
         self.budget.check()?;
         Ok(Run {
             program: self.program,
-            range: &self.range,
-            meter: Meter::new(self.budget),
+            world: self.world,
+            meter: Meter::new(self.budget).with_steps(self.steps),
             calls: FxHashMap::default(),
             unfoldings: None,
         })
+    }
+
+    fn initial(&self, values: impl IntoIterator<Item = (Var, Value)>) -> State {
+        let checked = |var: &Var, value| match value {
+            Value::Opaque(_) if self.world.is_none() => Err(Unknown::Opaque(var.clone())),
+            Value::Opaque(_) | Value::List(_) if self.world.is_some() => Ok(value),
+            _ if value.lies_in(var.ty()) => Ok(value),
+            _ => Err(Unknown::OutsideType(var.clone())),
+        };
+        values.into_iter().map(|(var, value)| (var.clone(), checked(&var, value))).collect()
     }
 }
 
 /// One evaluation.
 struct Run<'a> {
     program: &'a Program,
-    range: &'a [Value],
+    world: Option<&'a dyn World>,
     meter: Meter<'a>,
     calls: FxHashMap<(FuncId, Vec<Outcome>), Value>,
     /// How often the outermost call has unfolded a definition, while there is such a call.
@@ -119,22 +162,27 @@ struct Run<'a> {
 impl Run<'_> {
     /// What a havoc or a quantifier tries for `var`; never nothing. One unknown stands for all the
     /// values of an infinite type, since a result that does not depend on it is the same for all.
-    fn values_of(&self, var: &Var) -> Vec<Outcome> {
+    fn values_of(&self, var: &Var, havoc: Option<Direction>) -> Vec<Outcome> {
         if *var.ty() == Type::Bool {
             return vec![Ok(false.into()), Ok(true.into())];
         }
-        let values: Vec<_> = self.range.iter().filter(|v| v.lies_in(var.ty())).cloned().map(Ok).collect();
-        if values.is_empty() { vec![Err(Unknown::InfiniteType(var.clone()))] } else { values }
+        let mut values = self.world.map_or_else(Vec::new, |world| world.range(var, havoc));
+        values.extend(values.is_empty().then_some(None));
+        values.into_iter().map(|value| value.ok_or_else(|| Unknown::InfiniteType(var.clone()))).collect()
+    }
+
+    /// What the world makes of an operation, or else `unknown`.
+    fn ask(&self, operation: Operation, arguments: &[Outcome], unknown: Unknown) -> Outcome {
+        let arguments: Option<Vec<_>> = arguments.iter().map(|argument| argument.clone().ok()).collect();
+        self.world.zip(arguments).and_then(|(world, known)| world.apply(operation, &known)).ok_or(unknown)
     }
 }
 
-fn initial(values: impl IntoIterator<Item = (Var, Value)>) -> State {
-    let checked = |var: &Var, value| match value {
-        Value::Opaque(_) => Err(Unknown::Opaque(var.clone())),
-        _ if value.lies_in(var.ty()) => Ok(value),
-        _ => Err(Unknown::OutsideType(var.clone())),
-    };
-    values.into_iter().map(|(var, value)| (var.clone(), checked(&var, value))).collect()
+fn number(outcome: Outcome) -> Result<Number, EvalError> {
+    match outcome? {
+        Value::Number(number) => Ok(number),
+        _ => Err(Unknown::IllTyped.into()),
+    }
 }
 
 fn read(state: &State, var: &Var) -> Outcome {

@@ -6,7 +6,6 @@ use rustc_hash::FxHashMap;
 use super::flow::{Flow, Fork, Next, Step};
 use super::operators::{Operator, unary};
 use super::{Outcome, Run, State, read};
-use crate::core::Core;
 use crate::ir::{BinaryOp, UnaryOp, Var};
 use crate::{Stopped, Value};
 
@@ -20,9 +19,8 @@ enum Pending {
 }
 
 impl Run<'_> {
-    pub(super) fn vp(&mut self, core: &Core, state: State) -> Result<Outcome, Stopped> {
-        let flow = Flow::new(core, &mut self.meter)?;
-        self.vp_from(&flow, flow.entry, state, &mut Memo::default())
+    pub(super) fn vp(&mut self, flow: &Flow, state: State) -> Result<Outcome, Stopped> {
+        self.vp_from(flow, flow.entry, state, &mut Memo::default())
     }
 
     /// Follows the one path from `at` to the post or a fork, and carries the value there back.
@@ -95,9 +93,11 @@ impl Run<'_> {
                     })
                 })
             }
-            Fork::Havoc(op, var, next) => self.reduce(op, self.values_of(var), |run, value| {
-                run.vp_from(flow, next, with(&state, var, value), memo)
-            }),
+            Fork::Havoc(direction, var, next) => {
+                let (op, values) =
+                    (direction.pick(BinaryOp::Min, BinaryOp::Max), self.values_of(var, Some(direction)));
+                self.reduce(op, values, |run, value| run.vp_from(flow, next, with(&state, var, value), memo))
+            }
             Fork::Choice(op, a, b) => {
                 self.reduce(op, [a, b], |run, branch| run.vp_from(flow, branch, state.clone(), memo))
             }

@@ -12,5 +12,5 @@ mod ty;
 pub use expr::{BinaryOp, Expr, ExprKind, Quantifier, UnaryOp, Var};
 pub use heyvl_syntax::ast::Direction;
 pub use program::{Axiom, Calculus, Clause, Func, FuncId, Proc, ProcId, Program};
-pub use stmt::{Choice, Comparison, Distribution, Mark, Message, Stmt, StmtKind, While};
+pub use stmt::{Choice, Comparison, Distribution, Mark, Message, Origin, Stmt, StmtKind, While};
 pub use ty::Type;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use heyvl_syntax::Span;
 
-use super::{Direction, Expr, Stmt, Type, Var};
+use super::{Direction, Expr, Origin, Stmt, Type, Var};
 
 /// Names a proc of one program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -56,6 +56,8 @@ pub struct Clause {
     pub expr: Expr,
     /// From the keyword to the end of the expression.
     pub span: Span,
+    /// It has the span of the expression.
+    pub origin: Origin,
 }
 
 /// A proc or a coproc.

@@ -216,6 +216,22 @@ pub enum StmtKind {
     Rewritten(Stmt),
 }
 
+/// Names a written statement or clause. All its copies have the same, and nothing else has.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Origin {
+    /// Where it is reported.
+    pub span: Span,
+    /// Tells apart what a frontend builds with one span.
+    pub(crate) serial: u32,
+}
+
+impl From<Span> for Origin {
+    fn from(span: Span) -> Self {
+        Self { span, serial: 0 }
+    }
+}
+
 /// A typed statement. One without a span is *generated*: it is reported at the loop or call that
 /// it comes from.
 #[derive(Clone)]
@@ -224,7 +240,7 @@ pub struct Stmt(Arc<StmtData>);
 #[derive(Clone)]
 struct StmtData {
     kind: StmtKind,
-    span: Option<Span>,
+    origin: Option<Origin>,
     message: Option<Message>,
     comparison: Option<Comparison>,
 }
@@ -232,7 +248,7 @@ struct StmtData {
 impl Stmt {
     /// A generated statement.
     pub fn new(kind: StmtKind) -> Self {
-        Self(Arc::new(StmtData { kind, span: None, message: None, comparison: None }))
+        Self(Arc::new(StmtData { kind, origin: None, message: None, comparison: None }))
     }
 
     /// A generated sequence.
@@ -240,9 +256,9 @@ impl Stmt {
         Self::new(StmtKind::Block(stmts.into_iter().collect()))
     }
 
-    /// The same statement, written at `span`. That covers all of it, but no annotation before it.
-    pub(crate) fn at(mut self, span: Span) -> Self {
-        Arc::make_mut(&mut self.0).span = Some(span);
+    /// The same statement, written at `origin`. That covers all of it, but no annotation before it.
+    pub(crate) fn at(mut self, origin: impl Into<Origin>) -> Self {
+        Arc::make_mut(&mut self.0).origin = Some(origin.into());
         self
     }
 
@@ -263,10 +279,10 @@ impl Stmt {
     /// A statement of another form, with the place and the messages of this one.
     #[must_use]
     pub fn with_kind(&self, kind: StmtKind) -> Self {
-        let StmtData { span, message, comparison, .. } = &*self.0;
+        let StmtData { origin, message, comparison, .. } = &*self.0;
         Self(Arc::new(StmtData {
             kind,
-            span: *span,
+            origin: *origin,
             message: message.clone(),
             comparison: comparison.clone(),
         }))
@@ -279,7 +295,17 @@ impl Stmt {
 
     /// Where it is written, unless it is generated.
     pub fn span(&self) -> Option<Span> {
-        self.0.span
+        self.0.origin.map(|origin| origin.span)
+    }
+
+    /// That of a loop has the span of its rule, where all that the loop becomes is reported.
+    pub(crate) fn origin(&self) -> Option<Origin> {
+        match self.kind() {
+            StmtKind::While(repeated) => {
+                Some(Origin { span: repeated.annotation, ..self.0.origin.unwrap_or_default() })
+            }
+            _ => self.0.origin,
+        }
     }
 
     /// The same for all clones of this statement, and for no other while it lives.

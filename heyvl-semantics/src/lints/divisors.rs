@@ -98,14 +98,9 @@ impl Walk<'_> {
             part.as_ref().map_or_else(|| self.closed(operand), |part| part.value.clone())
         };
         let (a, b, zero) = (value(&left, operands[0]), value(&right, operands[1]), Expr::number(0));
-        let not = |e: &Expr| e.unary(UnaryOp::Not);
-        let conditions = match op {
-            BinaryOp::And => [Some(b.clone()), Some(a.clone())],
-            BinaryOp::Or => [Some(not(&b)), Some(not(&a))],
-            BinaryOp::Implies if expr.ty() == Some(&Type::Bool) => [Some(not(&b)), Some(a.clone())],
-            BinaryOp::Mul => [&b, &a].map(|other| Some(other.binary(BinaryOp::Ne, &zero))),
-            _ => [None, None],
-        };
+        let [by_left, by_right] = deciding(op, expr.ty()?);
+        let conditions = [(&b, by_right), (&a, by_left)]
+            .map(|(other, decisive)| decisive.map(|decisive| other.binary(BinaryOp::Ne, &decisive)));
         let inner = [left, right].into_iter().zip(conditions);
         let is_needed = self.needing(inner.filter_map(|(part, condition)| Some((part?, condition))));
         if let Some(place) = place {
@@ -117,6 +112,23 @@ impl Walk<'_> {
         let value = Var::new("part", expr.ty()?.clone());
         self.values.push(assign(&value, a.binary(op, &b)));
         Some(Part { value: Expr::var(&value), is_needed })
+    }
+}
+
+/// For each operand of `op` at the type `ty`, the value with which it decides the result alone.
+fn deciding(op: BinaryOp, ty: &Type) -> [Option<Expr>; 2] {
+    use BinaryOp::*;
+    let (least, greatest) = match ty {
+        Type::Bool => (Some(Expr::bool(false)), Some(Expr::bool(true))),
+        _ => (ty.is_unsigned().then(|| Expr::number(0)), (*ty == Type::EUReal).then(Expr::infinity)),
+    };
+    match op {
+        And | Min => [least.clone(), least],
+        Or | Max | Add => [greatest.clone(), greatest],
+        Implies | Compare | Sub => [least, greatest],
+        CoImplies | CoCompare => [greatest, least],
+        Mul => [Some(Expr::number(0)), Some(Expr::number(0))],
+        _ => [None, None],
     }
 }
 

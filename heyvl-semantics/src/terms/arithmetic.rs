@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use heyvl_syntax::deep;
 
+use super::construct::plain_sum;
 use super::{Term, TermId, Terms};
 use crate::ir::Direction;
 use crate::{Rational, Stopped};
@@ -51,8 +52,7 @@ impl Terms {
         }
     }
 
-    /// The sum of weighted terms. A term that may be ∞ must not have a negative weight.
-    pub fn weighted(&mut self, summands: &[(TermId, Rational)]) -> TermId {
+    pub(super) fn normal_weighted(&mut self, summands: &[(TermId, Rational)]) -> TermId {
         let counted =
             || summands.iter().filter(|(_, weight)| !weight.is_zero()).map(|(term, weight)| (*term, weight));
         if counted().any(|(term, _)| term == TermId::INFINITY) {
@@ -61,11 +61,7 @@ impl Terms {
         self.linear_term(self.linear(counted()))
     }
 
-    /// [`weighted`](Self::weighted) for any number of summands, whose weights are above 0.
-    ///
-    /// # Errors
-    /// If the budget runs out, which a long sum of fractions can do on the way.
-    pub fn average<'a>(
+    pub(super) fn normal_average<'a>(
         &mut self,
         summands: impl Iterator<Item = (TermId, &'a Rational)>,
     ) -> Result<TermId, Stopped> {
@@ -99,7 +95,8 @@ impl Terms {
         match (&self[a], &self[b]) {
             (&Term::Ite(condition, a1, a2), &Term::Ite(other, b1, b2)) if condition == other => {
                 let (then, otherwise) = (self.sum(a1, b1), self.sum(a2, b2));
-                self.ite(condition, then, otherwise)
+                let result = self.ite(condition, then, otherwise);
+                self.audited(|| plain_sum(&[(a, Rational::ONE), (b, Rational::ONE)]), result)
             }
             _ => self.sum(a, b),
         }
@@ -110,8 +107,7 @@ impl Terms {
         self.weighted(&[(a, Rational::ONE), (b, (-1).into())])
     }
 
-    /// `a ∸ b` for expectations.
-    pub fn monus(&mut self, a: TermId, b: TermId) -> TermId {
+    pub(super) fn normal_monus(&mut self, a: TermId, b: TermId) -> TermId {
         if a == b || self.interval(a).at_most(self.interval(b)) {
             return TermId::ZERO;
         }
@@ -142,12 +138,20 @@ impl Terms {
             side.constant = &side.constant - &constant;
             side.parts.retain(|part| !shared.contains(part));
         }
-        let common = self.linear_term(Linear { constant, parts: shared });
-        Some((common, self.linear_term(left), self.linear_term(right)))
+        let pieces = [Linear { constant, parts: shared }, left, right];
+        // A piece may end up in one term with ∞, and such a term is never negative.
+        if (self.is_extended(a) || self.is_extended(b)) && !pieces.iter().all(|piece| self.is_unsigned(piece))
+        {
+            return None;
+        }
+        Some(pieces.map(|piece| self.linear_term(piece)).into())
     }
 
-    /// `p * a + (1 - p) * b` for a finite `p` between 0 and 1 and two expectations.
-    pub fn mix(&mut self, p: TermId, a: TermId, b: TermId) -> TermId {
+    fn is_unsigned(&self, Linear { constant, parts }: &Linear) -> bool {
+        self.interval_of(&Term::Sum(constant.clone(), parts[..].into())).is_unsigned()
+    }
+
+    pub(super) fn normal_mix(&mut self, p: TermId, a: TermId, b: TermId) -> TermId {
         if a == b {
             return a;
         }
@@ -164,8 +168,7 @@ impl Terms {
         self.weighted(&summands.map(|summand| (summand, Rational::ONE)))
     }
 
-    /// `a * b`. If one may be ∞, neither is ever negative.
-    pub fn mul(&mut self, a: TermId, b: TermId) -> TermId {
+    pub(super) fn normal_mul(&mut self, a: TermId, b: TermId) -> TermId {
         for (x, y) in [(a, b), (b, a)] {
             if let Term::Number(factor) = &self[x] {
                 return self.weighted(&[(y, factor.clone())]);
@@ -215,8 +218,7 @@ impl Terms {
         }
     }
 
-    /// `a / b` at a signed or an unsigned type.
-    pub fn div(&mut self, signed: bool, a: TermId, b: TermId) -> TermId {
+    pub(super) fn normal_div(&mut self, signed: bool, a: TermId, b: TermId) -> TermId {
         if let Term::Number(divisor) = &self[b]
             && let Some(factor) = Rational::ONE.checked_div(divisor)
         {
@@ -225,8 +227,7 @@ impl Terms {
         self.intern(Term::Div(signed, a, b))
     }
 
-    /// `a % b` at a signed or an unsigned type.
-    pub fn rem(&mut self, signed: bool, a: TermId, b: TermId) -> TermId {
+    pub(super) fn normal_rem(&mut self, signed: bool, a: TermId, b: TermId) -> TermId {
         if let (Term::Number(a), Term::Number(b)) = (&self[a], &self[b])
             && let Some(remainder) = a.checked_rem_euclid(b)
         {

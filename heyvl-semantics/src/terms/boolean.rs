@@ -11,8 +11,7 @@ use super::{Binder, Sort, Term, TermId, Terms};
 const FLAT: usize = 24;
 
 impl Terms {
-    /// `!a`
-    pub fn not(&mut self, a: TermId) -> TermId {
+    pub(super) fn normal_not(&mut self, a: TermId) -> TermId {
         match self[a] {
             Term::Bool(value) => TermId::of_bool(!value),
             Term::Not(inner) => inner,
@@ -20,8 +19,7 @@ impl Terms {
         }
     }
 
-    /// The conjunction of all.
-    pub fn all(&mut self, conjuncts: impl IntoIterator<Item = TermId>) -> TermId {
+    pub(super) fn normal_all(&mut self, conjuncts: impl IntoIterator<Item = TermId>) -> TermId {
         let mut flat = Vec::new();
         for conjunct in conjuncts {
             match &self[conjunct] {
@@ -92,8 +90,7 @@ impl Terms {
         }
     }
 
-    /// `ite(condition, a, b)`
-    pub fn ite(&mut self, condition: TermId, a: TermId, b: TermId) -> TermId {
+    pub(super) fn normal_ite(&mut self, condition: TermId, a: TermId, b: TermId) -> TermId {
         match self[condition] {
             Term::Bool(value) => return if value { a } else { b },
             Term::Not(inner) => return self.ite(inner, b, a),
@@ -155,8 +152,12 @@ impl Terms {
         }
     }
 
-    /// `forall symbols. body`
-    pub fn forall(&mut self, symbols: Vec<TermId>, triggers: Vec<Vec<TermId>>, body: TermId) -> TermId {
+    pub(super) fn normal_forall(
+        &mut self,
+        symbols: Vec<TermId>,
+        triggers: Vec<Vec<TermId>>,
+        body: TermId,
+    ) -> TermId {
         // No type is empty, and a term that is older than a symbol cannot mention it.
         if symbols.iter().all(|&symbol| body < symbol) {
             return body;

@@ -8,14 +8,9 @@ use crate::Rational;
 use crate::ir::{Direction, Type};
 
 /// How many conditionals deep a comparison with a constant is pushed.
-const REACH: u32 = 4;
+pub(super) const REACH: u32 = 4;
 
 impl Terms {
-    /// `a <= b`
-    pub fn le(&mut self, a: TermId, b: TermId) -> TermId {
-        self.le_within(a, b, REACH)
-    }
-
     /// `a < b`
     pub fn lt(&mut self, a: TermId, b: TermId) -> TermId {
         let opposite = self.le(b, a);
@@ -37,7 +32,12 @@ impl Terms {
         (finite_below_infinity || self.interval(b).below(self.interval(a))).then_some(TermId::FALSE)
     }
 
-    fn le_within(&mut self, a: TermId, b: TermId, reach: u32) -> TermId {
+    pub(super) fn le_within(&mut self, a: TermId, b: TermId, reach: u32) -> TermId {
+        let result = self.normal_le(a, b, reach);
+        self.audited(|| Term::Le(a, b), result)
+    }
+
+    fn normal_le(&mut self, a: TermId, b: TermId, reach: u32) -> TermId {
         if let Some(answer) = self.settled(a, b) {
             return answer;
         }
@@ -118,11 +118,6 @@ impl Terms {
         Some((unknowns, -&(&constant * &factor), first.is_negative()))
     }
 
-    /// `a == b`
-    pub fn eq(&mut self, a: TermId, b: TermId) -> TermId {
-        self.eq_within(a, b, REACH)
-    }
-
     /// That no func can tell `a` from `b`. Lists then agree past their end too.
     pub fn identical(&mut self, a: TermId, b: TermId) -> TermId {
         match self.sort(a) {
@@ -131,21 +126,23 @@ impl Terms {
         }
     }
 
-    fn eq_within(&mut self, a: TermId, b: TermId, reach: u32) -> TermId {
-        match self.sort(a).join(self.sort(b)) {
+    pub(super) fn eq_within(&mut self, a: TermId, b: TermId, reach: u32) -> TermId {
+        let result = match self.sort(a).join(self.sort(b)) {
             _ if a == b => TermId::TRUE,
             Sort::Bool => {
                 let differs = self.not(a.max(b));
                 self.ite(a.min(b), a.max(b), differs)
             }
-            Sort::Other(Type::List(_)) => deep(|| self.list_eq(a, b)),
+            // This is a definition, and no rewrite of `Term::Eq`.
+            Sort::Other(Type::List(_)) => return deep(|| self.list_eq(a, b)),
             Sort::Other(_) => self.intern(Term::Eq(a.min(b), a.max(b))),
             Sort::Extended => {
                 let both = [self.le(a, b), self.le(b, a)];
                 self.all(both)
             }
             Sort::Int | Sort::Real => self.finite_eq(a, b, reach),
-        }
+        };
+        self.audited(|| Term::Eq(a, b), result)
     }
 
     fn finite_eq(&mut self, a: TermId, b: TermId, reach: u32) -> TermId {
@@ -188,8 +185,7 @@ impl Terms {
         self.all(both)
     }
 
-    /// Whether a symbol, call or list element is ∞.
-    pub fn is_infinite(&mut self, term: TermId) -> TermId {
+    pub(super) fn normal_is_infinite(&mut self, term: TermId) -> TermId {
         match self[term] {
             Term::Symbol(_) | Term::Call(..) | Term::Select(..) if self.is_extended(term) => {
                 self.intern(Term::IsInfinite(term))
@@ -198,8 +194,7 @@ impl Terms {
         }
     }
 
-    /// The value of a symbol, call or list element, or 0 if that is ∞.
-    pub fn finite_part(&mut self, term: TermId) -> TermId {
+    pub(super) fn normal_finite_part(&mut self, term: TermId) -> TermId {
         match term {
             TermId::INFINITY => TermId::ZERO,
             _ if self.is_extended(term) => self.intern(Term::FinitePart(term)),

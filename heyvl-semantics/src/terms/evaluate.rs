@@ -3,7 +3,7 @@
 use heyvl_syntax::deep;
 use rustc_hash::FxHashMap;
 
-use super::{Sort, Term, TermId, Terms};
+use super::{Features, Sort, Term, TermId, Terms};
 use crate::ir::{Direction, Type};
 use crate::{Budget, Number, Rational, Value};
 
@@ -62,11 +62,12 @@ pub struct Evaluation<'a> {
     terms: &'a Terms,
     budget: &'a Budget,
     interpretation: &'a dyn Interpretation,
-    follows_extrema: bool,
+    /// The extrema that are taken at the interpretation's values, in the term that is being evaluated.
+    followed: Option<Direction>,
     is_stopped: bool,
     /// What the long numbers in `known` count as towards the limit on nodes.
     size: usize,
-    known: FxHashMap<TermId, Option<Value>>,
+    known: FxHashMap<(TermId, Option<Direction>), Option<Value>>,
 }
 
 impl<'a> Evaluation<'a> {
@@ -76,7 +77,7 @@ impl<'a> Evaluation<'a> {
             terms,
             budget: &terms.budget,
             interpretation,
-            follows_extrema: false,
+            followed: None,
             is_stopped: false,
             size: 0,
             known: FxHashMap::default(),
@@ -89,27 +90,36 @@ impl<'a> Evaluation<'a> {
         Self { budget, ..self }
     }
 
-    /// Takes each `inf` and `sup` at the values that the interpretation has for its symbols, as a
-    /// counterexample does.
+    /// Lets a counterexample to a bound in this direction make its choices: an `inf` or `sup` that
+    /// works in its favour is taken at the values that the interpretation has for its symbols. Going
+    /// down, each result is then at least the true value, and going up at most.
     #[must_use]
-    pub fn following_extrema(self) -> Self {
-        Self { follows_extrema: true, ..self }
+    pub fn following_extrema(self, direction: Direction) -> Self {
+        Self { followed: Some(direction), ..self }
     }
 
     /// The value of a term, if it can be computed within the budget.
     pub fn value(&mut self, term: TermId) -> Option<Value> {
-        if let Some(known) = self.known.get(&term) {
+        self.value_following(term, self.followed)
+    }
+
+    fn value_following(&mut self, term: TermId, followed: Option<Direction>) -> Option<Value> {
+        let is_number = !matches!(self.terms.sort(term), Sort::Bool | Sort::Other(_));
+        let followed = followed.filter(|_| is_number && self.terms.has(term, Features::EXTREMUM));
+        if let Some(known) = self.known.get(&(term, followed)) {
             return known.clone();
         }
         if self.is_stopped {
             return None;
         }
+        let outer = std::mem::replace(&mut self.followed, followed);
         let value = deep(|| self.compute(term));
+        self.followed = outer;
         let number = value.as_ref().and_then(|value| value.as_number()?.finite());
         let bits = number.map_or(0, Rational::bits);
         self.size += number.map_or(0, Rational::size);
         let value = value.filter(|_| self.admits(bits, self.known.len() % 256 == 255));
-        self.known.insert(term, value.clone());
+        self.known.insert((term, followed), value.clone());
         value
     }
 
@@ -132,8 +142,25 @@ impl<'a> Evaluation<'a> {
         self.value(term)?.as_number().cloned()
     }
 
+    /// The value of an operand that moves the result the other way.
+    fn opposed(&mut self, term: TermId) -> Option<Number> {
+        self.value_following(term, self.followed.map(Direction::dual))?.as_number().cloned()
+    }
+
+    /// The value of an operand that may move the result either way.
+    fn exact(&mut self, term: TermId) -> Option<Number> {
+        self.value_following(term, None)?.as_number().cloned()
+    }
+
     fn finite(&mut self, term: TermId) -> Option<Rational> {
-        self.number(term)?.finite().cloned()
+        self.exact(term)?.finite().cloned()
+    }
+
+    fn factors(&mut self, both: [TermId; 2]) -> [Option<Number>; 2] {
+        let terms = self.terms;
+        let is_monotone =
+            both.iter().all(|&factor| terms.is_extended(factor) || terms.interval(factor).is_unsigned());
+        both.map(|factor| if is_monotone { self.number(factor) } else { self.exact(factor) })
     }
 
     fn compute(&mut self, term: TermId) -> Option<Value> {
@@ -159,15 +186,14 @@ impl<'a> Evaluation<'a> {
             Term::Sum(ref constant, ref parts) => {
                 let mut sum = constant.clone();
                 for (part, weight) in parts.iter() {
-                    let Number::Finite(part) = self.number(*part)? else {
-                        return Some(Number::Infinity.into());
-                    };
+                    let part = if weight.is_negative() { self.opposed(*part) } else { self.number(*part) };
+                    let Number::Finite(part) = part? else { return Some(Number::Infinity.into()) };
                     sum = &sum + &(&part * weight);
                     self.admits(sum.bits(), false).then_some(())?;
                 }
                 sum.into()
             }
-            Term::Mul(a, b) => match (self.number(a), self.number(b)) {
+            Term::Mul(a, b) => match self.factors([a, b]).into() {
                 (Some(zero), _) | (_, Some(zero)) if zero == Number::ZERO => zero.into(),
                 (Some(Number::Finite(a)), Some(Number::Finite(b))) => (&a * &b).into(),
                 (a, b) => a.and(b).map(|_| Number::Infinity)?.into(),
@@ -180,7 +206,7 @@ impl<'a> Evaluation<'a> {
                 Some(remainder) => remainder.into(),
                 None => self.apply(term)?,
             },
-            Term::Monus(a, b) => match (self.number(a)?, self.number(b)?) {
+            Term::Monus(a, b) => match (self.number(a)?, self.opposed(b)?) {
                 (a, b) if a <= b => Number::ZERO.into(),
                 (Number::Finite(a), Number::Finite(b)) => (&a - &b).into(),
                 _ => Number::Infinity.into(),
@@ -190,22 +216,23 @@ impl<'a> Evaluation<'a> {
                 if bounds(direction, &a, &b) { a.into() } else { b.into() }
             }
             Term::Implies(direction, a, b) => {
-                let (a, b) = (self.number(a)?, self.number(b)?);
+                let (a, b) = (self.opposed(a)?, self.number(b)?);
                 if bounds(direction, &a, &b) { top(direction).into() } else { b.into() }
             }
             Term::Compare(direction, a, b) => {
-                let holds = bounds(direction, &self.number(a)?, &self.number(b)?);
+                let holds = bounds(direction, &self.opposed(a)?, &self.number(b)?);
                 top(if holds { direction } else { direction.dual() }).into()
             }
             Term::Extremum(direction, ref binder) => {
                 // One value settles an infimum if it is 0, and a supremum if it is ∞.
-                let sample = self.value(binder.body)?;
-                (self.follows_extrema || sample == top(direction.dual()).into()).then_some(sample)?
+                let sample = self.value_following(binder.body, Some(direction))?;
+                (self.followed == Some(direction) || sample == top(direction.dual()).into())
+                    .then_some(sample)?
             }
             Term::Forall(ref binder) => self.value(binder.body).filter(|sample| *sample == false.into())?,
             Term::Call(..) | Term::Len(_) | Term::Select(..) | Term::Store(..) => self.apply(term)?,
             Term::IsInfinite(a) => (self.number(a)? == Number::Infinity).into(),
-            Term::FinitePart(a) => self.number(a)?.finite().cloned().unwrap_or_default().into(),
+            Term::FinitePart(a) => self.exact(a)?.finite().cloned().unwrap_or_default().into(),
         })
     }
 
@@ -223,7 +250,8 @@ impl<'a> Evaluation<'a> {
 
     fn apply(&mut self, term: TermId) -> Option<Value> {
         let (head, arguments) = Head::of(&self.terms[term])?;
-        let arguments: Option<Vec<_>> = arguments.into_iter().map(|argument| self.value(argument)).collect();
+        let arguments: Option<Vec<_>> =
+            arguments.into_iter().map(|argument| self.value_following(argument, None)).collect();
         self.interpretation.apply(self.terms, head, &arguments?)
     }
 }

@@ -45,6 +45,10 @@ impl Interval {
         other.low.as_ref().is_some_and(|low| self.high < *low)
     }
 
+    pub(super) fn contains(&self, number: &Number) -> bool {
+        self.low.as_ref().is_none_or(|low| low <= number) && *number <= self.high
+    }
+
     /// Whether no value in it is negative.
     pub fn is_unsigned(&self) -> bool {
         self.low >= Some(Number::ZERO)

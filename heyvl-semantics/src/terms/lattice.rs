@@ -14,8 +14,7 @@ impl Terms {
         a == b || self.interval(low).at_most(self.interval(high))
     }
 
-    /// `a ⊓ b` going down, `a ⊔ b` going up.
-    pub fn meet(&mut self, direction: Direction, a: TermId, b: TermId) -> TermId {
+    pub(super) fn normal_meet(&mut self, direction: Direction, a: TermId, b: TermId) -> TermId {
         for (x, y) in [(a, b), (b, a)] {
             if self.always_bounds(direction, x, y) {
                 return x;
@@ -54,8 +53,7 @@ impl Terms {
         self.intern(Term::Meet(direction, a.min(b), a.max(b)))
     }
 
-    /// `a → b` going down, `a ← b` going up, for expectations.
-    pub fn implies(&mut self, direction: Direction, a: TermId, b: TermId) -> TermId {
+    pub(super) fn normal_implies(&mut self, direction: Direction, a: TermId, b: TermId) -> TermId {
         let top = TermId::top(direction);
         if let Some(condition) = self.as_embedded(a) {
             let (then, otherwise) = direction.pick((b, top), (top, b));
@@ -73,8 +71,7 @@ impl Terms {
         self.intern(Term::Implies(direction, a, b))
     }
 
-    /// `a ↘ b` going down, `a ↖ b` going up, for expectations.
-    pub fn compare(&mut self, direction: Direction, a: TermId, b: TermId) -> TermId {
+    pub(super) fn normal_compare(&mut self, direction: Direction, a: TermId, b: TermId) -> TermId {
         if let Term::Implies(way, bound, rest) = self[b]
             && way == direction
             && a == TermId::top(direction)
@@ -102,8 +99,7 @@ impl Terms {
         self.compare(direction, a, TermId::top(direction.dual()))
     }
 
-    /// `inf symbols. body` going down, `sup symbols. body` going up.
-    pub fn extremum(
+    pub(super) fn normal_extremum(
         &mut self,
         direction: Direction,
         symbols: Vec<TermId>,

@@ -3,10 +3,24 @@
 //! Invariants: equal terms have one id, and a term's id is above those of its children. Every
 //! constructor keeps the value of the term it is asked for, in every state whose values lie in
 //! their types. Numbers range over the reals and ∞; a cast is no term.
+//!
+//! # Signs
+//!
+//! Normalising moves summands about, so a finite term may be negative even if the user's expression
+//! is not: `1 - [b]` has the part `-[b]`. These never are, wherever their value is used:
+//! - a term that may be ∞, which is one of [`Sort::Extended`];
+//! - the operands of `∸`, `→`, `←`, `↘` and `↖`, and the scope of `inf` and `sup`;
+//! - both factors of a product, if one may be ∞;
+//! - the operands of an unsigned quotient or remainder.
+//!
+//! Any other operand may be negative, such as either side of `≤`, or a finite operand of `⊓` or `⊔`.
+//! A rewrite that needs its sign must ask its [`Interval`]. In tests, `audit.rs` enforces all this.
 
 mod arithmetic;
+mod audit;
 mod boolean;
 mod comparison;
+mod construct;
 mod evaluate;
 mod interval;
 mod lattice;
@@ -51,6 +65,7 @@ pub struct Terms {
     functions: usize,
     inlined: FxHashSet<FuncId>,
     translated: translate::Memo,
+    audit: Option<audit::Audit>,
 }
 
 impl Terms {
@@ -60,6 +75,7 @@ impl Terms {
             nodes: IndexSet::default(),
             info: Vec::new(),
             size: 0,
+            audit: budget.limits.checks_rewrites.then(audit::Audit::default),
             program,
             budget,
             exceeded: None,
@@ -140,7 +156,7 @@ impl Terms {
             Value::Bool(value) => Some(TermId::of_bool(*value)),
             Value::Number(Number::Finite(value)) => Some(self.number(value.clone())),
             Value::Number(Number::Infinity) => Some(TermId::INFINITY),
-            Value::Opaque(_) => None,
+            Value::Opaque(_) | Value::List(_) => None,
         }
     }
 
@@ -204,21 +220,24 @@ impl Terms {
         function
     }
 
+    /// The same, if any term calls it.
+    pub fn known_function(&self, id: FuncId) -> Option<&Arc<Function>> {
+        self.funcs.get(&id)
+    }
+
     /// `function(arguments)`
     pub fn call(&mut self, function: &Arc<Function>, arguments: &[TermId]) -> TermId {
         self.intern(Term::Call(function.clone(), arguments.into()))
     }
 
-    /// `len(list)`
-    pub fn len(&mut self, mut list: TermId) -> TermId {
+    fn normal_len(&mut self, mut list: TermId) -> TermId {
         while let Term::Store(inner, ..) = self[list] {
             list = inner;
         }
         self.intern(Term::Len(list))
     }
 
-    /// `select(list, index)`
-    pub fn select(&mut self, mut list: TermId, index: TermId) -> TermId {
+    fn normal_select(&mut self, mut list: TermId, index: TermId) -> TermId {
         while let Term::Store(inner, stored_at, value) = self[list] {
             let are_constants = [stored_at, index].iter().all(|&at| matches!(self[at], Term::Number(_)));
             match if are_constants { TermId::of_bool(stored_at == index) } else { self.eq(stored_at, index) }
@@ -263,7 +282,9 @@ impl Terms {
             self.exceeded.get_or_insert(Stopped::Nodes(limits.nodes));
         }
         self.info.push(info);
-        TermId(self.nodes.insert_full(term).0 as u32)
+        let id = TermId(self.nodes.insert_full(term).0 as u32);
+        self.record_samples(id);
+        id
     }
 
     fn describe(&self, term: &Term) -> Info {

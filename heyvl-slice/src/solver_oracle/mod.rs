@@ -4,14 +4,14 @@ mod lessons;
 mod propose;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::core::Core;
+use heyvl_semantics::core::{Core, Node, Role};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Evaluation, Interpretation, TermId};
+use heyvl_semantics::terms::{Evaluation, Interpretation, TermId, Terms};
 use heyvl_semantics::vp::{Step, Switches, Trace};
 use heyvl_smt::{Answer, Effort, Model, Prover, Query};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::candidates::Candidates;
+use crate::candidates::{Candidates, kind};
 use crate::{Bounds, Failure, Goal, Oracle, Outcome, Proposal, Selection, SliceProblem, Wanted};
 
 use lessons::Lessons;
@@ -45,10 +45,12 @@ pub(crate) struct SolverOracle<'a, 'p> {
 }
 
 impl<'a, 'p> SolverOracle<'a, 'p> {
-    /// `whole` is how the whole program fails, in a search for an error slice.
+    /// A selection fails if the goal or one of `conditions` does. `whole` is how the whole program
+    /// fails, in a search for an error slice.
     pub(crate) fn new(
         prover: &'a mut Prover<'p>,
         core: &Core,
+        conditions: &[&Core],
         candidates: &Candidates,
         whole: Option<&Failure>,
     ) -> Result<Self, Stopped> {
@@ -60,7 +62,15 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
             .iter()
             .zip(&switches)
             .flat_map(|(stmts, &on)| stmts.iter().map(move |&stmt| (stmt, on)));
-        let (trace, mut failure) = prover.failure_of(core, &Switches::from_iter(each))?;
+        let in_goal = Switches::from_iter(each);
+        let (trace, mut failure) = prover.failure_of(core, &in_goal)?;
+        for condition in conditions {
+            let shared = shared_switches(&mut prover.terms, core, &in_goal, condition);
+            if !shared.is_empty() {
+                let (_, broken) = prover.failure_of(condition, &shared)?;
+                failure = prover.terms.or(failure, broken);
+            }
+        }
         if let Some(whole) = whole.filter(|_| !problem.is_monotone()) {
             failure = prover.terms.and(failure, whole.formula);
         }
@@ -263,6 +273,20 @@ impl Oracle for SolverOracle<'_, '_> {
     fn is_stopped(&self) -> bool {
         self.prover.terms.check().is_err()
     }
+}
+
+/// The switches for the statements of `condition` that are written in the proc. One is on while all its
+/// copies in the goal are.
+fn shared_switches(terms: &mut Terms, goal: &Core, in_goal: &Switches, condition: &Core) -> Switches {
+    let is_written = |node: &Node| node.role != Role::Generated && kind(node).is_some();
+    let mut copies: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for (&id, &on) in in_goal.iter().filter(|(id, _)| is_written(&goal[**id])) {
+        copies.entry(goal[id].origin).or_default().push(on);
+    }
+    let written = condition.reachable().filter(|&id| is_written(&condition[id]));
+    written
+        .filter_map(|id| Some((id, terms.all(copies.get(&condition[id].origin)?.iter().copied()))))
+        .collect()
 }
 
 /// Applies as many of `changes` to a selection as `accepts` allows, until that has no answer.

@@ -357,11 +357,7 @@ impl Encoder {
 
     /// That every result of a function lies in its type, unless every value of the sort does.
     pub(super) fn range(&mut self, function: &Function) -> Option<Bool> {
-        let parameters = function.parameters.iter().enumerate();
-        let arguments: Vec<_> = parameters
-            .map(|(index, ty)| Dynamic::new_const(name("", 'a', index), &self.sorts.sort(ty)))
-            .collect();
-        let call = self.sorts.function(function).apply(&references(&arguments));
+        let (arguments, call) = self.sorts.generic_call(function);
         let fits = self.sorts.in_type(&function.result, &call)?;
         Some(ast::quantifier_const(
             true,

@@ -2,10 +2,14 @@
 
 mod encode;
 mod extensionality;
+mod numerals;
+mod script;
 mod session;
 mod sorts;
 mod values;
 mod worker;
+
+use std::sync::Arc;
 
 use heyvl_semantics::Budget;
 use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
@@ -121,14 +125,14 @@ impl Solver {
         }
     }
 
-    /// The reply, and the query as SMT-LIB if that was asked for. A check that `budget` cuts short
+    /// The reply, and Z3's runs as SMT-LIB if that was asked for. A check that `budget` cuts short
     /// is [`Reply::Exhausted`].
     pub(crate) fn check(
         &mut self,
         terms: &Terms,
         check: &Check<'_>,
         budget: &Budget,
-    ) -> (Reply, Option<String>) {
+    ) -> (Reply, Vec<String>) {
         let key @ (.., setting) = check.key;
         let known = match setting.engine {
             Engine::Core | Engine::Incremental => {
@@ -143,28 +147,42 @@ impl Solver {
         let fragment: Fragment =
             new.into_iter().map(|id| (id, terms[id].clone(), terms.sort(id).clone())).collect();
         let (resources, dump) = (check.resources, check.dump);
-        let worker = match self.worker.take().map_or_else(Worker::start, Ok) {
-            Ok(worker) => worker,
-            Err(error) => {
-                return self.lost(Reply::Unknown(format!("no thread for Z3 could be started: {error}")));
-            }
-        };
-        match worker.run(budget, move |sessions| {
+        self.run(budget, move |sessions| {
             sessions.check(fragment, key, &assertions, &assumptions, resources, dump)
-        }) {
-            Some((worker, answer)) => {
-                self.worker = Some(worker);
-                answer
-            }
-            None if budget.check().is_err() => self.lost(Reply::Exhausted),
-            None => self.lost(Reply::Unknown("Z3 failed".into())),
-        }
+        })
+        .unwrap_or_else(|reply| (reply, Vec::new()))
     }
 
-    /// An interrupt can leave a context in any state, so the next check starts a new one.
-    fn lost(&mut self, reply: Reply) -> (Reply, Option<String>) {
+    /// Z3's answer to the assertions of an SMT-LIB script. A model is not read.
+    pub(crate) fn check_script(
+        &mut self,
+        script: Arc<str>,
+        setting: Setting,
+        resources: u32,
+        budget: &Budget,
+    ) -> Reply {
+        self.run(budget, move |_| script::check(&script, setting, resources)).unwrap_or_else(|reply| reply)
+    }
+
+    /// The result of a job on Z3's thread, or the reply that stands in for it.
+    fn run<R: Send + 'static>(
+        &mut self,
+        budget: &Budget,
+        job: impl FnOnce(&mut session::Sessions) -> R + Send + 'static,
+    ) -> Result<R, Reply> {
+        let failure =
+            match self.worker.take().map_or_else(Worker::start, Ok).map(|worker| worker.run(budget, job)) {
+                Ok(Some((worker, result))) => {
+                    self.worker = Some(worker);
+                    return Ok(result);
+                }
+                Ok(None) if budget.check().is_err() => Reply::Exhausted,
+                Ok(None) => Reply::Unknown("Z3 failed".into()),
+                Err(error) => Reply::Unknown(format!("no thread for Z3 could be started: {error}")),
+            };
+        // An interrupt can leave a context in any state, so the next check starts a new one.
         self.reset();
-        (reply, None)
+        Err(failure)
     }
 }
 

@@ -1,15 +1,15 @@
 //! Z3 solvers and their assertions.
 
 use std::fmt::Write;
-use std::sync::Arc;
 
-use heyvl_semantics::terms::{Function, Term, TermId};
+use heyvl_semantics::terms::{Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{self, Bool};
 use z3::{Params, SatResult, Tactic};
 
 use super::encode::Encoder;
 use super::extensionality;
+use super::sorts::Sorts;
 use super::{Assertion, Engine, Fragment, Reply, SessionKey, Setting, values};
 
 /// Z3 instantiates a quantifier while its weight plus the age of the matched terms is below this.
@@ -29,8 +29,8 @@ struct Session {
     ranged: FxHashSet<usize>,
     resources: u32,
     quantified: bool,
-    /// The functions that were called on a list.
-    on_lists: Vec<Arc<Function>>,
+    lists: extensionality::Arguments,
+    formulas: Vec<TermId>,
 }
 
 impl Sessions {
@@ -50,7 +50,7 @@ impl Sessions {
         assumptions: &[(TermId, bool)],
         resources: u32,
         dump: bool,
-    ) -> (Reply, Option<String>) {
+    ) -> (Reply, Vec<String>) {
         let encoder = &mut self.encoder;
         for stale in encoder.add(fragment) {
             for session in self.kept.values_mut() {
@@ -64,15 +64,54 @@ impl Sessions {
             if value { encoder.bool(symbol) } else { !encoder.bool(symbol) }
         };
         let literals: Vec<_> = assumptions.iter().map(literal).collect();
-        let text = dump.then(|| session.dump(&literals, setting));
-        session.limit(resources);
+        let mut check = Check { encoder, literals: &literals, resources, scripts: dump.then(Vec::new) };
+        let mut reply = check.run(&mut session, setting, None);
+        // Only a quantifier can force two lists to agree at every index.
+        if matches!(reply, Reply::Sat(_)) && session.quantified {
+            let comparisons = session.lists.new_comparisons(check.encoder);
+            if !comparisons.is_empty() {
+                comparisons.into_iter().for_each(|fact| session.solver.assert(fact));
+                reply = check.run(&mut session, setting, None);
+            }
+            if matches!(reply, Reply::Sat(_))
+                && !session.lists.are_told_apart(check.encoder, &session.formulas)
+            {
+                reply = check.with_canonical_lists(&session, setting.seed);
+            }
+        }
+        let scripts = check.scripts.unwrap_or_default();
+        if setting.engine != Engine::Tactic {
+            self.kept.insert(key, session);
+        }
+        (reply, scripts)
+    }
+}
+
+/// One question, which may take Z3 more than one run.
+struct Check<'a> {
+    encoder: &'a mut Encoder,
+    literals: &'a [Bool],
+    resources: u32,
+    /// Each run as SMT-LIB after a comment with its answer, if they are wanted.
+    scripts: Option<Vec<String>>,
+}
+
+impl Check<'_> {
+    /// A model has the values of `unknowns`, or else of those of the session.
+    fn run(&mut self, session: &mut Session, setting: Setting, unknowns: Option<&[TermId]>) -> Reply {
+        let literals = self.literals;
+        let script = self.scripts.is_some().then(|| session.dump(&self.encoder.sorts, literals, setting));
+        session.limit(self.resources);
         let result = if setting.engine != Engine::Tactic {
-            session.solver.check_assumptions(&literals)
+            session.solver.check_assumptions(literals)
         } else {
             literals.iter().for_each(|literal| session.solver.assert(literal));
             session.solver.check()
         };
-        let reply = match result {
+        if let Some((scripts, script)) = self.scripts.as_mut().zip(script) {
+            scripts.push(format!("; {}\n{script}", format!("{result:?}").to_lowercase()));
+        }
+        match result {
             SatResult::Unsat if setting.engine != Engine::Tactic => {
                 let core: FxHashSet<_> = session.solver.get_unsat_core().into_iter().collect();
                 let used: Vec<_> =
@@ -82,18 +121,38 @@ impl Sessions {
             }
             SatResult::Unsat => Reply::Unsat((0..literals.len()).collect()),
             SatResult::Sat => match session.solver.get_model() {
-                Some(model) => session
-                    .objection(encoder, &literals, resources)
-                    .unwrap_or_else(|| Reply::Sat(values::read(encoder, &model, &session.unknowns))),
+                Some(model) => {
+                    Reply::Sat(values::read(self.encoder, &model, unknowns.unwrap_or(&session.unknowns)))
+                }
                 None => Reply::Unknown("Z3 gave no model".into()),
             },
-            SatResult::Unknown => session.why_unknown(),
-        };
-        if setting.engine != Engine::Tactic {
-            self.kept.insert(key, session);
+            SatResult::Unknown => why_unknown(&session.solver),
         }
-        (reply, text)
     }
+
+    /// Asks again, after a model that may rest on a function telling one list from itself. These facts
+    /// slow Z3 down, so they stay out of the first question.
+    fn with_canonical_lists(&mut self, session: &Session, seed: u32) -> Reply {
+        let setting =
+            Setting { engine: Engine::Core, model_based: true, old_arithmetic: false, seed, fuel: 0 };
+        let mut strict = Session::new(setting);
+        let facts = extensionality::facts(self.encoder, &session.visited);
+        session.solver.get_assertions().iter().chain(&facts).for_each(|fact| strict.solver.assert(fact));
+        match self.run(&mut strict, setting, Some(&session.unknowns)) {
+            Reply::Sat(_) if extensionality::picks_a_list(self.encoder, &session.formulas) => {
+                Reply::Unknown("it found a model, but a func in it may tell a list from itself".into())
+            }
+            reply => reply,
+        }
+    }
+}
+
+pub(super) fn why_unknown(solver: &z3::Solver) -> Reply {
+    let reason = solver.get_reason_unknown().unwrap_or_default();
+    if ["resource", "cancel", "interrupt", "timeout"].iter().any(|word| reason.contains(word)) {
+        return Reply::Exhausted;
+    }
+    Reply::Unknown(plain(&reason))
 }
 
 /// Z3's reason without its brackets and the name of the tactic.
@@ -124,29 +183,33 @@ fn options(setting: Setting) -> Vec<(&'static str, Value)> {
     options
 }
 
+pub(super) fn configure(solver: &z3::Solver, setting: Setting, gives_cores: bool) {
+    let mut params = Params::new();
+    // Z3 would otherwise install a handler for SIGINT during each check.
+    params.set_bool("ctrl_c", false);
+    params.set_bool("unsat_core", gives_cores);
+    if setting.engine == Engine::Incremental {
+        params.set_bool("ignore_solver1", true);
+        params.set_u32("solver2_unknown", 0);
+    }
+    for (name, value) in options(setting) {
+        match value {
+            Value::Bool(value) => params.set_bool(name, value),
+            Value::Number(value) => params.set_u32(name, value),
+            Value::Real(value) => params.set_f64(name, value),
+        }
+    }
+    solver.set_params(&params);
+    // Z3 checks its options on first use, and drops that call silently if one is unknown. This
+    // call fails loudly instead of an assertion getting lost.
+    solver.get_assertions();
+}
+
 impl Session {
     fn new(setting: Setting) -> Session {
         let solver =
             if setting.engine == Engine::Core { Tactic::new("smt").solver() } else { z3::Solver::new() };
-        let mut params = Params::new();
-        // Z3 would otherwise install a handler for SIGINT during each check.
-        params.set_bool("ctrl_c", false);
-        params.set_bool("unsat_core", setting.engine != Engine::Tactic);
-        if setting.engine == Engine::Incremental {
-            params.set_bool("ignore_solver1", true);
-            params.set_u32("solver2_unknown", 0);
-        }
-        for (name, value) in options(setting) {
-            match value {
-                Value::Bool(value) => params.set_bool(name, value),
-                Value::Number(value) => params.set_u32(name, value),
-                Value::Real(value) => params.set_f64(name, value),
-            }
-        }
-        solver.set_params(&params);
-        // Z3 checks its options on first use, and drops that call silently if one is unknown. This
-        // call fails loudly instead of an assertion getting lost.
-        solver.get_assertions();
+        configure(&solver, setting, setting.engine != Engine::Tactic);
         Session {
             solver,
             visited: FxHashSet::default(),
@@ -154,7 +217,8 @@ impl Session {
             ranged: FxHashSet::default(),
             resources: u32::MAX,
             quantified: false,
-            on_lists: Vec::new(),
+            lists: Default::default(),
+            formulas: Vec::new(),
         }
     }
 
@@ -168,37 +232,9 @@ impl Session {
         self.solver.set_params(&limit);
     }
 
-    fn why_unknown(&self) -> Reply {
-        let reason = self.solver.get_reason_unknown().unwrap_or_default();
-        if ["resource", "cancel", "interrupt", "timeout"].iter().any(|word| reason.contains(word)) {
-            return Reply::Exhausted;
-        }
-        Reply::Unknown(plain(&reason))
-    }
-
-    /// The reply in place of a model that may rest on a function telling one list from itself. Only
-    /// a quantifier can force two lists to agree everywhere.
-    fn objection(&self, encoder: &mut Encoder, literals: &[Bool], resources: u32) -> Option<Reply> {
-        if !self.quantified || self.on_lists.is_empty() {
-            return None;
-        }
-        // Z3 seldom finds a model of these facts, so they stay out of the query and are only matched.
-        let mut strict = Session::new(extensionality::MATCHING);
-        let facts: Vec<_> =
-            self.on_lists.iter().map(|function| extensionality::fact(&mut encoder.sorts, function)).collect();
-        for assertion in self.solver.get_assertions().iter().chain(literals).chain(&facts) {
-            strict.solver.assert(assertion);
-        }
-        strict.limit(resources);
-        match strict.solver.check() {
-            SatResult::Unsat => Some(Reply::Unsat((0..literals.len()).collect())),
-            SatResult::Unknown => Some(strict.why_unknown()).filter(|why| matches!(why, Reply::Exhausted)),
-            SatResult::Sat => None,
-        }
-    }
-
     fn assert(&mut self, encoder: &mut Encoder, assertion: &Assertion, setting: Setting) {
         self.visit(encoder, assertion.terms());
+        self.formulas.extend(assertion.terms());
         self.solver.assert(match assertion {
             Assertion::Formula(term) => encoder.bool(*term),
             Assertion::Definition(term) => match encoder.nodes[term].term.clone() {
@@ -222,10 +258,8 @@ impl Session {
             node.term.for_each_child(|child| pending.push(child));
             match &node.term {
                 Term::Forall(_) => self.quantified = true,
-                Term::Call(function, _)
-                    if extensionality::takes_list(function) && !self.on_lists.contains(function) =>
-                {
-                    self.on_lists.push(function.clone());
+                Term::Call(_, arguments) => {
+                    arguments.iter().for_each(|&argument| self.lists.note(encoder, argument))
                 }
                 _ => {}
             }
@@ -248,7 +282,7 @@ impl Session {
     }
 
     /// The query as a script for the `z3` program.
-    fn dump(&self, assumptions: &[Bool], setting: Setting) -> String {
+    fn dump(&self, sorts: &Sorts, assumptions: &[Bool], setting: Setting) -> String {
         let mut text = String::new();
         for (name, value) in options(setting) {
             // Writing to a string cannot fail.
@@ -260,11 +294,14 @@ impl Session {
         }
         let copy = z3::Solver::new();
         self.solver.get_assertions().iter().chain(assumptions).for_each(|assertion| copy.assert(assertion));
-        text + &copy.to_string()
-            + match setting.engine {
-                Engine::Core => "(check-sat-using smt)\n",
-                Engine::Incremental => "(push)\n(check-sat)\n",
-                Engine::Tactic => "(check-sat)\n",
-            }
+        text += &sorts.declarations();
+        let declares_sort =
+            |line: &str| line.starts_with("(declare-sort") || line.starts_with("(declare-datatype");
+        text.extend(copy.to_string().split_inclusive('\n').filter(|line| !declares_sort(line)));
+        text + match setting.engine {
+            Engine::Core => "(check-sat-using smt)\n",
+            Engine::Incremental => "(push)\n(check-sat)\n",
+            Engine::Tactic => "(check-sat)\n",
+        }
     }
 }

@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 use z3::ast::{Array, Ast, Bool, Dynamic, Int, Real};
 use z3::{DatatypeAccessor, DatatypeBuilder, DatatypeSort, FuncDecl, Sort};
 
+use super::encode::references;
+
 /// A name that is unique and plain in SMT-LIB, whatever the user's name holds.
 pub(super) fn name(own: &str, kind: char, serial: usize) -> String {
     let plain: String = own.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').take(40).collect();
@@ -69,6 +71,9 @@ pub(super) struct Sorts {
     lists: FxHashMap<Type, Rc<List>>,
     domains: FxHashMap<Type, Sort>,
     functions: FxHashMap<Head, Rc<FuncDecl>>,
+    fillers: FxHashMap<Type, usize>,
+    /// The commands that declare the lists and the domains.
+    declared: Vec<String>,
     /// Z3 tells datatypes apart by name, and a context outlives its declarations.
     generation: usize,
 }
@@ -100,6 +105,9 @@ impl Sorts {
         let array = Sort::array(&Sort::int(), &heyvl_syntax::deep(|| self.sort(element)));
         let [sort, make, length, elements] = ["List", "list", "length", "elements"]
             .map(|own| name(own, 'l', self.generation + self.lists.len()));
+        self.declared.push(format!(
+            "(declare-datatypes (({sort} 0)) ((({make} ({length} Int) ({elements} {array})))))\n"
+        ));
         let fields = vec![
             (&*length, DatatypeAccessor::sort(Sort::int())),
             (&*elements, DatatypeAccessor::sort(array)),
@@ -118,10 +126,11 @@ impl Sorts {
             Type::List(element) => self.list(element).0.sort.clone(),
             domain => {
                 let symbol = name(&domain.to_string(), 'd', self.domains.len());
-                self.domains
-                    .entry(domain.clone())
-                    .or_insert_with(|| Sort::uninterpreted(symbol.into()))
-                    .clone()
+                let declare = || {
+                    self.declared.push(format!("(declare-sort {symbol} 0)\n"));
+                    Sort::uninterpreted(symbol.into())
+                };
+                self.domains.entry(domain.clone()).or_insert_with(declare).clone()
             }
         }
     }
@@ -129,6 +138,28 @@ impl Sorts {
     pub(super) fn function(&mut self, function: &Function) -> Rc<FuncDecl> {
         let own = name(&function.name, 'f', function.serial);
         self.declare(Head::Call(function.serial), own, &function.parameters, &function.result)
+    }
+
+    /// New constants for the parameters of a function, and its call on them.
+    pub(super) fn generic_call(&mut self, function: &Function) -> (Vec<Dynamic>, Dynamic) {
+        let parameters = function.parameters.iter().enumerate();
+        let arguments: Vec<_> =
+            parameters.map(|(index, ty)| Dynamic::new_const(name("", 'a', index), &self.sort(ty))).collect();
+        let call = self.function(function).apply(&references(&arguments));
+        (arguments, call)
+    }
+
+    /// One unknown value of the sort for `ty`.
+    pub(super) fn filler(&mut self, ty: &Type) -> Dynamic {
+        let count = self.fillers.len();
+        let serial = *self.fillers.entry(ty.clone()).or_insert(count);
+        Dynamic::new_const(name("filler", 'e', serial), &self.sort(ty))
+    }
+
+    /// The commands that declare all sorts, each after those that it needs. Z3's printer misses some.
+    pub(super) fn declarations(&self) -> String {
+        let extended = "(declare-datatypes ((EUReal 0)) (((infinity) (finite (finite_part Real)))))\n";
+        self.extended.iter().map(|_| extended).chain(self.declared.iter().map(String::as_str)).collect()
     }
 
     /// The unknown function that gives `a / 0` or `a % 0`.

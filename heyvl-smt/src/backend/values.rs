@@ -1,46 +1,61 @@
 //! From Z3's models to exact values.
+//!
+//! A list, an element of a domain or an irrational number becomes an opaque value with a name of its
+//! own, so two are the same only if Z3's are. How one is shown is a separate matter.
 
 use heyvl_semantics::ir::Type;
 use heyvl_semantics::terms::{Head, Sort, Term, TermId};
 use heyvl_semantics::{Number, Rational, Value};
+use rustc_hash::FxHashMap;
 use z3::Model;
-use z3::ast::{Dynamic, Int};
+use z3::ast::{Algebraic, Dynamic, Int};
 
 use super::encode::Encoder;
+use super::numerals::rational;
 use crate::model::Choices;
 
 /// The elements of a list that are shown.
 const SHOWN: u64 = 12;
+/// So many lists that are no symbols get a form to show.
+const COMPUTED_LISTS: usize = 64;
 
 /// The values of `unknowns`. One that Z3 cannot evaluate is left out.
 pub(super) fn read(encoder: &mut Encoder, model: &Model, unknowns: &[TermId]) -> Choices {
-    let mut reader = Reader { encoder, model };
-    let mut choices = Choices::default();
+    let (names, counts, choices) = Default::default();
+    let mut reader = Reader { encoder, model, names, counts, choices };
+    let mut computed_lists = 0..COMPUTED_LISTS;
     for &id in unknowns {
-        let term = reader.encoder.nodes[&id].term.clone();
+        let node = &reader.encoder.nodes[&id];
+        let (term, sort, ast) = (node.term.clone(), node.sort.clone(), node.ast.clone());
         if let Term::Div(_, _, divisor) | Term::Rem(_, _, divisor) = term
             && reader.term(divisor) != Some(0.into())
         {
             continue;
         }
         let Some(value) = reader.term(id) else { continue };
-        if let Some((head, arguments)) = Head::of(&term) {
-            let arguments: Option<Vec<_>> =
-                arguments.into_iter().map(|argument| reader.term(argument)).collect();
-            choices.table.extend(arguments.map(|arguments| ((head, arguments), value)));
+        if let Sort::Other(ty @ Type::List(_)) = &sort
+            && (matches!(term, Term::Symbol(_)) || computed_lists.next().is_some())
+            && let Some(text) = reader.show(ty, &ast, 2)
+        {
+            reader.choices.shown.insert(value.clone(), Value::Opaque(text.into()));
+        }
+        let Some((head, arguments)) = Head::of(&term) else {
+            reader.choices.symbols.insert(id, value);
             continue;
-        }
-        if let Some((ty @ (Type::List(_) | Type::Domain(_)), ast)) = reader.encoder.nodes[&id].atom.clone() {
-            choices.shown.extend(reader.show(&ty, &ast, 2).map(|text| (id, Value::Opaque(text.into()))));
-        }
-        choices.symbols.insert(id, value);
+        };
+        let arguments: Option<Vec<_>> = arguments.into_iter().map(|argument| reader.term(argument)).collect();
+        reader.choices.table.extend(arguments.map(|arguments| ((head, arguments), value)));
     }
-    choices
+    reader.choices
 }
 
 struct Reader<'a> {
     encoder: &'a mut Encoder,
     model: &'a Model,
+    /// The opaque values so far, and how many there are of each kind.
+    names: FxHashMap<Dynamic, Value>,
+    counts: FxHashMap<String, usize>,
+    choices: Choices,
 }
 
 impl Reader<'_> {
@@ -50,8 +65,9 @@ impl Reader<'_> {
         let chosen = matches!((&node.term, &node.sort), (Term::Symbol(_), Sort::Bool | Sort::Int))
             .then(|| self.model.get_const_interp(&node.ast))
             .flatten()
-            .and_then(|value| {
-                value.as_bool().map_or_else(|| number(&value), |truth| truth.as_bool().map(Value::from))
+            .and_then(|value| match value.as_bool() {
+                Some(truth) => truth.as_bool().map(Value::from),
+                None => rational(&value).map(Value::from),
             });
         let value = match chosen {
             Some(value) => value,
@@ -66,7 +82,7 @@ impl Reader<'_> {
         let value = self.model.eval(ast, true)?;
         match sort {
             Sort::Bool => value.as_bool()?.as_bool().map(Value::from),
-            Sort::Int | Sort::Real => number(&value),
+            Sort::Int | Sort::Real => rational(&value).map(Value::from).or_else(|| self.irrational(value)),
             Sort::Extended => {
                 let extended = self.encoder.sorts.extended();
                 match self.model.eval(&extended.is_infinite(&value), true)?.as_bool()? {
@@ -74,17 +90,31 @@ impl Reader<'_> {
                     false => self.value(&Sort::Real, &extended.finite_part(&value).into()),
                 }
             }
-            Sort::Other(_) => Some(Value::Opaque(value.to_string().into())),
+            Sort::Other(ty) => Some(self.name(ty.to_string(), value)),
         }
+    }
+
+    fn irrational(&mut self, value: Dynamic) -> Option<Value> {
+        let decimals = value.as_real().filter(Algebraic::is_value)?.approx(12);
+        let name = self.name(Type::Real.to_string(), value);
+        self.choices.shown.insert(name.clone(), Value::Opaque(format!("about {decimals}").into()));
+        Some(name)
+    }
+
+    fn name(&mut self, kind: String, value: Dynamic) -> Value {
+        let fresh = || {
+            let count = self.counts.entry(kind.clone()).or_default();
+            *count += 1;
+            Value::Opaque(format!("{kind}#{}", *count - 1).into())
+        };
+        self.names.entry(value).or_insert_with(fresh).clone()
     }
 
     fn show(&mut self, ty: &Type, ast: &Dynamic, depth: u32) -> Option<String> {
         let Type::List(element) = ty else {
             let clamped = self.encoder.sorts.clamped(ty, ast.clone());
-            let text = self.value(&Sort::of(ty), &clamped)?.to_string();
-            return Some(
-                text.rsplit_once("!val!").map_or(text.clone(), |(_, number)| format!("{ty}#{number}")),
-            );
+            let value = self.value(&Sort::of(ty), &clamped)?;
+            return Some(self.choices.shown.get(&value).unwrap_or(&value).to_string());
         };
         let list = self.encoder.sorts.list(element);
         let length = self
@@ -99,25 +129,4 @@ impl Reader<'_> {
         elements.extend((length > shown.into()).then(|| format!("… of length {length}")));
         Some(format!("[{}]", elements.join(", ")))
     }
-}
-
-/// A numeral, read from its text because that is the only form of any size.
-fn number(value: &Dynamic) -> Option<Value> {
-    if let Some(small) = value.as_int().and_then(|whole| whole.as_i64()) {
-        return Some(small.into());
-    }
-    let text = value.to_string();
-    if text.contains("root-obj") {
-        return Some(Value::Opaque(format!("about {}", value.as_real()?.approx(12)).into()));
-    }
-    let words: Vec<_> = text
-        .split(|c: char| c.is_whitespace() || c == '(' || c == ')')
-        .filter(|word| !word.is_empty())
-        .collect();
-    let size: Rational = match words.strip_prefix(&["-"]).unwrap_or(&words) {
-        [whole] => whole.parse().ok()?,
-        ["/", numerator, denominator] => format!("{numerator}/{denominator}").parse().ok()?,
-        _ => return None,
-    };
-    Some(if words[0] == "-" { -&size } else { size }.into())
 }

@@ -106,6 +106,7 @@ impl Cases {
                 return Ok(Next::Paused);
             }
             let mut spent = 8 + case.cube.facts().count();
+            let before = terms.is_audited().then(|| case.formula(terms));
             let rest = case.cube.absorb(terms, case.rest, &mut spent)?;
             let solution = (rest != TermId::FALSE)
                 .then(|| linear::solve(terms, case.cube.literals(), &mut spent))
@@ -113,6 +114,12 @@ impl Cases {
             let mut rests =
                 if solution.is_some() { branches(terms, &case.cube, rest, &mut spent) } else { Vec::new() };
             self.work = self.work.saturating_sub(spent);
+            if let Some(before) = before {
+                let left =
+                    if solution.is_some() && rests.is_empty() { rest } else { terms.any(rests.clone()) };
+                let after = Case { rest: left, ..case.clone() }.formula(terms);
+                terms.audited_as(before, after);
+            }
             match solution {
                 None => {}
                 Some(solution) if rests.is_empty() => {

@@ -77,7 +77,7 @@ impl<'a> Fold<'a> {
             _ if self.terms.is_extended(term) => self.joined(term),
             _ => self.children(term),
         })?;
-        self.folded.insert(term, folded);
+        self.folded.insert(term, self.terms.audited_as(term, folded));
         Ok(folded)
     }
 
@@ -106,7 +106,7 @@ impl<'a> Fold<'a> {
     }
 
     /// Whether `term` meets `bound`: going down `bound ≤ term`, going up `term ≤ bound`. The bound
-    /// stays as it is on the way, so paths that meet in `term` share their goal.
+    /// stays as it is on the way, so paths that meet in `term` share their goal. Either may be negative.
     fn meets(&mut self, direction: Direction, bound: TermId, term: TermId) -> Result<TermId, Stopped> {
         if let Some(&known) = self.comparisons.get(&(direction, bound, term)) {
             return Ok(known);
@@ -117,6 +117,8 @@ impl<'a> Fold<'a> {
         let holds = deep(|| {
             Ok(match self.terms[term].clone() {
                 _ if bound == term => TermId::TRUE,
+                // Splitting the bound could define extrema for nothing.
+                _ if term == top && (direction == Down || self.is_unsigned(bound)) => TermId::TRUE,
                 Term::Extremum(way, binder) if way == direction && !self.mentions(bound, &binder) => {
                     let body = self.meets(direction, bound, binder.body)?;
                     self.forall(&binder, Vec::new(), body)?
@@ -131,7 +133,9 @@ impl<'a> Fold<'a> {
                     self.terms.ite(condition, a, b)
                 }
                 Term::Implies(way, a, b) if pushed && way == direction => {
-                    let assumed = self.assumed(direction, a, b)?;
+                    // Where the condition holds the term is `top`, and 0 misses a negative bound.
+                    let both = [self.assumed(direction, a, b)?, self.meets(direction, bound, top)?];
+                    let assumed = self.terms.all(both);
                     let anyway = if bound == top { TermId::FALSE } else { self.meets(direction, bound, b)? };
                     self.terms.or(assumed, anyway)
                 }
@@ -144,8 +148,13 @@ impl<'a> Fold<'a> {
                 }
             })
         })?;
-        self.comparisons.insert((direction, bound, term), holds);
+        let (low, high) = direction.pick((bound, term), (term, bound));
+        self.comparisons.insert((direction, bound, term), self.terms.audited(|| Term::Le(low, high), holds));
         Ok(holds)
+    }
+
+    fn is_unsigned(&self, term: TermId) -> bool {
+        self.terms.is_extended(term) || self.terms.interval(term).is_unsigned()
     }
 
     /// The condition of `a → b` or `a ← b`.
@@ -178,6 +187,7 @@ impl<'a> Fold<'a> {
         if split.infinite == TermId::TRUE {
             split.finite = TermId::ZERO;
         }
+        self.terms.audited(|| Term::Ite(split.infinite, TermId::INFINITY, split.finite), term);
         self.splits.insert(term, split);
         Ok(split)
     }
@@ -283,11 +293,14 @@ impl<'a> Fold<'a> {
         // Without the datatype, Z3 can eliminate the quantifiers of a linear definition.
         let [infinite, finite] = [Type::Bool, Type::UReal].map(|ty| {
             let name = direction.pick("inf", "sup");
-            if outer.is_empty() {
-                return self.terms.fresh(name, ty);
-            }
-            let function = self.terms.fresh_function(name, types.clone(), ty, None);
-            self.terms.call(&function, &outer)
+            let unknown = if outer.is_empty() {
+                self.terms.fresh(name, ty)
+            } else {
+                let function = self.terms.fresh_function(name, types.clone(), ty, None);
+                self.terms.call(&function, &outer)
+            };
+            self.terms.exempt_from_audit(unknown);
+            unknown
         });
         let value = self.terms.ite(infinite, TermId::INFINITY, finite);
         let outer_is_empty = outer.is_empty();

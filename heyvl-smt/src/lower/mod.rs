@@ -5,7 +5,8 @@ mod skolem;
 
 use heyvl_semantics::Stopped;
 use heyvl_semantics::ir::Direction;
-use heyvl_semantics::terms::{TermId, Terms};
+use heyvl_semantics::terms::{Features, TermId, Terms};
+use rustc_hash::FxHashMap;
 
 use fold::Fold;
 use skolem::Skolems;
@@ -25,11 +26,17 @@ pub enum Encoding {
 pub(crate) struct Lowering {
     encoding: Encoding,
     skolems: Skolems,
+    /// For each failure, whether all its quantifiers were dropped.
+    witnessed: FxHashMap<TermId, bool>,
 }
 
 impl Lowering {
     pub(crate) fn new(encoding: Encoding) -> Self {
-        Self { encoding, skolems: Skolems::default() }
+        Self { encoding, skolems: Skolems::default(), witnessed: FxHashMap::default() }
+    }
+
+    pub(crate) fn is_witnessed(&self, failure: TermId) -> bool {
+        self.witnessed.get(&failure) == Some(&true)
     }
 
     /// A formula that can be made true in exactly the states where `vp` misses the goal.
@@ -42,7 +49,10 @@ impl Lowering {
         let chosen = self.skolems.drop_extrema(terms, vp, Some(direction))?;
         let holds = terms.bounds(direction, TermId::top(direction), chosen);
         let fails = terms.not(holds);
-        Fold::formula(terms, self.encoding, fails)
+        let failure = Fold::formula(terms, self.encoding, fails)?;
+        *self.witnessed.entry(failure).or_insert(true) &=
+            !terms.has(chosen, Features::EXTREMUM | Features::FORALL);
+        Ok(failure)
     }
 
     /// A formula that can be made true in exactly the states where a Boolean term is.

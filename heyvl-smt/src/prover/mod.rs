@@ -145,10 +145,29 @@ impl<'a> Prover<'a> {
         encoding: Encoding,
         solver: &'a mut Solver,
     ) -> Result<Self, Stopped> {
+        Self::under(program, dependencies, &dependencies.theory(proc), budget, encoding, solver)
+    }
+
+    /// A prover for which just these funcs and axioms are in force.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn under(
+        program: &Arc<Program>,
+        dependencies: &Dependencies,
+        in_force: &heyvl_semantics::Theory,
+        budget: &Budget,
+        encoding: Encoding,
+        solver: &'a mut Solver,
+    ) -> Result<Self, Stopped> {
+        // The work that Z3 needs depends on what its context did before, and so on the number of workers.
+        if budget.solver_resources().is_some() {
+            *solver = Solver::default();
+        }
         solver.reset();
         let (mut terms, mut lowering) =
             (Terms::new(program.clone(), budget.clone()), Lowering::new(encoding));
-        let (theory, computation) = Theory::new(&mut terms, &mut lowering, dependencies, proc)?;
+        let (theory, computation) = Theory::new(&mut terms, &mut lowering, dependencies, in_force)?;
         Ok(Prover {
             terms,
             solver,
@@ -186,6 +205,17 @@ impl<'a> Prover<'a> {
     /// If the budget runs out.
     pub fn failure(&mut self, direction: Direction, vp: TermId) -> Result<TermId, Stopped> {
         self.lower(vp, |lowering, terms, vp| lowering.failure(terms, direction, vp))
+    }
+
+    /// Whether each model of this [`failure`](Self::failure) has a value for every `inf` and `sup`
+    /// that shows the failure, and no other quantifier plays a part.
+    pub fn is_witnessed(&self, failure: TermId) -> bool {
+        self.lowering.is_witnessed(failure)
+    }
+
+    /// The solver, for queries that are made elsewhere.
+    pub fn solver(&mut self) -> &mut Solver {
+        self.solver
     }
 
     /// The steps of a core program, and its [`failure`](Self::failure).
@@ -248,6 +278,19 @@ impl<'a> Prover<'a> {
     /// Whether any axiom is in force.
     pub fn has_axioms(&self) -> bool {
         !(self.theory.axioms.is_empty() && self.theory.lemmas.is_empty())
+    }
+
+    /// Whether any axiom is in force, or any definition that is not inlined.
+    pub fn has_theory(&self) -> bool {
+        self.has_axioms() || !self.theory.definitions.is_empty()
+    }
+
+    /// Whether a short search shows that the axioms and definitions contradict each other.
+    pub fn is_inconsistent(&mut self) -> bool {
+        let definitions = self.terms.all(self.theory.quantified_definitions());
+        [TermId::TRUE, definitions]
+            .into_iter()
+            .any(|formula| matches!(self.solve(formula, Effort::Brief), Answer::Unsat(_)))
     }
 
     /// Whether one lowered formula can be made true.

@@ -407,16 +407,12 @@ fn ask(
     let key = (query.id, attempt.everything, attempt.setting);
     let check = Check { key, assertions: &assertions, assumptions, resources, dump: prover.dumps };
     let start = Instant::now();
-    let (reply, dump) = prover.solver.check(&prover.terms, &check, &prover.terms.budget().at_most(backstop));
+    let (reply, scripts) =
+        prover.solver.check(&prover.terms, &check, &schedule::stopping(prover.terms.budget(), backstop));
     prover.statistics.solver_checks += 1;
     prover.statistics.solving += start.elapsed();
-    let answer = match reply {
-        Reply::Unsat(_) => "unsat",
-        Reply::Sat(_) => "sat",
-        Reply::Exhausted | Reply::Unknown(_) => "unknown",
-    };
-    prover.statistics.dumps.extend(dump.map(|script| format!("; {answer}\n{script}")));
-    if answer == "unknown" {
+    prover.statistics.dumps.extend(scripts);
+    if matches!(reply, Reply::Exhausted | Reply::Unknown(_)) {
         prover.terms.check()?;
     }
     Ok(reply)

@@ -5,7 +5,7 @@ mod unfolding;
 
 use std::sync::Arc;
 
-use heyvl_semantics::ir::{FuncId, ProcId};
+use heyvl_semantics::ir::FuncId;
 use heyvl_semantics::terms::{Features, Function, Term, TermId, Terms};
 use heyvl_semantics::{Dependencies, Stopped};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -41,9 +41,9 @@ impl Theory {
         terms: &mut Terms,
         lowering: &mut Lowering,
         dependencies: &Dependencies,
-        proc: ProcId,
+        in_force: &heyvl_semantics::Theory,
     ) -> Result<(Theory, Computation), Stopped> {
-        let (program, in_force) = (terms.program().clone(), dependencies.theory(proc));
+        let program = terms.program().clone();
         let defined = in_force.funcs.iter().copied().filter(|&func| program[func].body.is_some());
         let (kept, inlined): (Vec<_>, Vec<_>) =
             defined.partition(|&func| dependencies.is_recursive(func) || dependencies.is_matched(func));

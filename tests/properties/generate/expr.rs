@@ -21,6 +21,7 @@ pub(super) fn in_range(Variable { name, ty, .. }: &Variable) -> String {
     match ty {
         Type::Bool => "true".into(),
         Type::UInt => format!("({name} <= 2)"),
+        Type::List(_) => format!("(len({name}) == 1 && select({name}, 0) <= 1 && select({name}, 1) <= 1)"),
         _ => format!("({})", Vec::from_iter(range(ty).iter().map(|v| has_value(name, v))).join(" || ")),
     }
 }
@@ -39,7 +40,7 @@ impl Writer<'_> {
         if self.case.below(3) == 0 { Type::Bool } else { self.number_type(None) }
     }
 
-    fn names(&self, ty: &Type) -> Vec<String> {
+    pub(super) fn names(&self, ty: &Type) -> Vec<String> {
         self.scope.iter().filter(|var| var.ty == *ty).map(|var| var.name.clone()).collect()
     }
 
@@ -49,6 +50,9 @@ impl Writer<'_> {
 
     /// An expression of the type `ty` or one below.
     pub(super) fn fitting(&mut self, ty: &Type, depth: usize) -> String {
+        if let Type::List(_) = ty {
+            return self.list(depth).unwrap();
+        }
         let ty = if *ty == Type::Bool { Type::Bool } else { self.number_type(Some(ty)) };
         self.expr(&ty, depth)
     }
@@ -59,6 +63,12 @@ impl Writer<'_> {
 
     pub(crate) fn expr(&mut self, ty: &Type, depth: usize) -> String {
         let earlier: Vec<_> = self.earlier.iter().filter(|(own, _)| own == ty).cloned().collect();
+        if self.style.whole
+            && self.case.one_in(if depth == 0 { 8 } else { 3 })
+            && let Some(text) = self.declared(ty, depth.saturating_sub(1))
+        {
+            return text;
+        }
         let text = match self.case.below(16) {
             0 | 1 => return self.leaf(ty),
             2 | 3 if !earlier.is_empty() => return self.case.pick(&earlier).1,
@@ -68,6 +78,8 @@ impl Writer<'_> {
                 format!("ite({condition}, {a}, {b})")
             }
             6 if self.style.rich => self.exotic(ty, depth - 1),
+            7 if self.style.whole => self.exotic(ty, depth - 1),
+            9 | 10 if self.style.whole && *ty == Type::EUReal => self.shifted(depth - 1),
             _ if *ty == Type::Bool => self.condition(depth - 1),
             _ => self.number(ty, depth - 1),
         };
@@ -89,6 +101,7 @@ impl Writer<'_> {
                 let Variable { name, ty, .. } = self.case.pick(&self.scope);
                 match ty {
                     Type::Bool => format!("(!{name})"),
+                    Type::List(_) => format!("(select({name}, 0) == 1)"),
                     _ => format!("({name} {} {})", self.case.pick(&["<=", "==", ">"]), self.case.below(3)),
                 }
             }
@@ -152,6 +165,19 @@ impl Writer<'_> {
             1 => format!("([{b} != 0] * ({a} {operator} {b}))"),
             _ => format!("ite({b} == 0, 1, {a} {operator} {b})"),
         }
+    }
+
+    /// An implication inside arithmetic, beside something with a negative summand. Normalising moves
+    /// the summands of such a pair about.
+    fn shifted(&mut self, depth: usize) -> String {
+        let implication = self.binary(&["→", "←"], &Type::EUReal, depth);
+        let other = format!("({} - [{}])", self.case.pick(&["1", "2"]), self.leaf(&Type::Bool));
+        let either = format!("ite({}, 1 + {implication}, {other})", self.leaf(&Type::Bool));
+        format!(
+            "({} {} {either})",
+            self.case.pick(&["1.5", "2", "0.5"]),
+            self.case.pick(&["⊓", "⊓", "⊔", "+"])
+        )
     }
 
     /// A binder or a long chain.

@@ -1,6 +1,7 @@
 //! Generates well-typed HeyVL texts whose verdict the exact evaluator can decide: inputs, havocs
 //! and quantifiers are confined to a finite range, and divisors are guarded.
 
+mod declarations;
 mod expr;
 mod program;
 mod stmt;
@@ -39,11 +40,22 @@ pub(crate) struct Writer<'a> {
     parameters: usize,
     /// Earlier expressions over the parameters. Most normalisations need a part to occur twice.
     earlier: Vec<(Type, String)>,
+    /// The funcs with a definition, and whether there is the one without.
+    funcs: Vec<declarations::Signature>,
+    has_any: bool,
 }
 
 impl<'a> Writer<'a> {
     pub(crate) fn new(case: &'a mut Case, style: Style, scope: Vec<Variable>) -> Self {
-        Self { case, style, parameters: scope.len(), scope, earlier: Vec::new() }
+        Self {
+            case,
+            style,
+            parameters: scope.len(),
+            scope,
+            earlier: Vec::new(),
+            funcs: Vec::new(),
+            has_any: false,
+        }
     }
 }
 

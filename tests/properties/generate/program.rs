@@ -6,7 +6,7 @@ use heyvl_semantics::ir::{Direction, Type};
 
 use super::expr::{has_value, in_range};
 use super::{Lines, Variable, Writer, co, embed, stricter, table};
-use crate::exact::{Subject, range, top};
+use crate::exact::{Subject, list_type, range, top};
 use crate::runner::Case;
 
 /// What a generated program is made of.
@@ -22,6 +22,8 @@ pub(crate) struct Style {
     pub(crate) rich: bool,
     /// Whether statements may stand under `@slice_error` and `@slice_verify`.
     pub(crate) marks: bool,
+    /// Whether there are also lists, funcs, axioms, calls and loops.
+    pub(crate) whole: bool,
 }
 
 impl Style {
@@ -65,7 +67,10 @@ impl Style {
         length: [1, 5],
         rich: true,
         marks: false,
+        whole: false,
     };
+
+    pub(crate) const WHOLE_LANGUAGE: Style = Style { whole: true, length: [1, 4], ..Style::EVERYTHING };
 
     /// All but `negate` and `conegate`.
     pub(crate) const MONOTONE: Style =
@@ -80,6 +85,7 @@ impl Style {
         length: [2, 4],
         rich: false,
         marks: true,
+        whole: false,
     };
 
     pub(crate) const fn of(self, statements: &'static [&'static str]) -> Style {
@@ -92,6 +98,8 @@ impl Style {
 pub(crate) struct Program {
     direction: Direction,
     parameters: Vec<Variable>,
+    /// What follows the proc.
+    declarations: String,
     pub(crate) lines: Lines,
 }
 
@@ -110,9 +118,12 @@ impl Program {
             Variable::output("b", Type::Bool),
             Variable::output("n", Type::UInt),
         ];
-        parameters.extend(style.rich.then(|| Variable::output("x", case.pick(&types[1..]))));
+        let has_list = style.whole && case.one_in(3);
+        let last = style.rich.then(|| if has_list { list_type() } else { case.pick(&types[1..]) });
+        parameters.extend(last.map(|ty| Variable::output("x", ty)));
         let confined = Vec::from_iter(parameters.iter().map(in_range)).join(" && ");
         let mut writer = Writer::new(case, style, parameters.clone());
+        let declarations = if style.whole { writer.declarations() } else { String::new() };
         // The posts are drawn first, so that a case that runs out of choices still has some.
         let mut posts = vec![writer.sensitive()];
         posts.extend(writer.case.one_in(4).then(|| writer.expectation(2)));
@@ -126,7 +137,7 @@ impl Program {
         for post in posts {
             lines.part(format!("{}assert {post}", co(direction)), Clause, Some(direction));
         }
-        Self { direction, parameters, lines }
+        Self { direction, parameters, declarations, lines }
     }
 
     /// A proc whose first pre is the best that holds or, in one case of `wrong_in`, just too strict.
@@ -188,7 +199,7 @@ impl Program {
                 _ => body += &line,
             }
         }
-        Subject::new(format!("{}{clauses}{{\n{body}}}\n", self.header("")))
+        Subject::new(format!("{}{clauses}{{\n{body}}}\n{}", self.header(""), self.declarations))
     }
 
     pub(crate) fn subject(&self) -> Subject {
@@ -218,6 +229,7 @@ impl Writer<'_> {
             match ty {
                 _ if self.case.below(3) == 0 => {}
                 Type::Bool => sum += &format!(" + [{name}]"),
+                Type::List(_) => sum += &format!(" + select({name}, 0) + (2 * select({name}, 1))"),
                 Type::Int | Type::Real => sum += &format!(" + [{name} < 0] + [{name} <= 1]"),
                 _ => sum += &format!(" + {name}"),
             }

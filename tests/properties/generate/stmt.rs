@@ -85,7 +85,15 @@ impl Writer<'_> {
     pub(crate) fn statements(&mut self, lines: &mut Lines, count: usize, depth: usize) {
         let outer = self.scope.len();
         for _ in 0..count {
-            match self.case.pick(self.style.statements) {
+            let word = match self.style.whole.then(|| self.case.below(16)) {
+                Some(10 | 11) => "coin",
+                Some(12) => "sample",
+                Some(13 | 14) => "while",
+                Some(15) => "call",
+                _ => self.case.pick(self.style.statements),
+            };
+            match word {
+                "call" => self.call(lines),
                 "if" | "⊓" | "⊔" | "+" | "coin" | "while" if depth == 0 => self.atom(lines, "="),
                 word @ ("if" | "⊓" | "⊔" | "+" | "coin" | "while") => {
                     self.compound(lines, word, depth - 1)
@@ -107,7 +115,9 @@ impl Writer<'_> {
             "coin" => self.sampling(lines, Type::Bool),
             operator => operator.into(),
         };
-        if word == "while" {
+        if word == "while" && self.style.whole && self.case.one_in(2) {
+            return self.inductive_loop(lines, &guard, depth);
+        } else if word == "while" {
             lines.plain(format!("@unroll(2, {}) while {guard} {{", top(self.case.direction.dual())));
             self.statements(lines, 2, depth);
             return lines.plain("}");

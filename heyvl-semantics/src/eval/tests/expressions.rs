@@ -136,7 +136,8 @@ fn quantifiers() {
     let largest = read_n.quantify(Quantifier::Sup, vec![n.clone()]);
     assert_eq!(value(&largest), Err(Unknown::InfiniteType(n).into()));
     let (program, budget) = (Program::default(), Budget::default());
-    let confined = Evaluator::new(&program, &budget).with_range(["-1", "2", "7/2", "∞"].map(number));
+    let range = Vec::from(["-1", "2", "7/2", "∞"].map(|text| Value::from(number(text))));
+    let confined = Evaluator::new(&program, &budget).with_world(&range);
     assert_eq!(confined.value(&largest, []), Ok(2.into()));
 }
 

@@ -131,7 +131,8 @@ fn a_numeric_havoc_needs_a_range_only_if_it_is_read() {
     assert_eq!(vp(maybe_set("1"), &read_x), Ok(number("4")));
     assert_eq!(vp(maybe_set("1/2"), &read_x), Err(Unknown::InfiniteType(x.clone()).into()));
     let (program, budget) = (Program::default(), Budget::default());
-    let confined = Evaluator::new(&program, &budget).with_range(["0", "1", "2"].map(number));
+    let range = Vec::from([0, 1, 2].map(Value::from));
+    let confined = Evaluator::new(&program, &budget).with_world(&range);
     assert_eq!(confined.vp(&core(maybe_set("1/2"), &read_x), []), Ok(number("3")));
 }
 

@@ -1,0 +1,67 @@
+//! Whether the goal of one core program holds.
+
+use std::time::{Duration, Instant};
+
+use heyvl_semantics::core::Core;
+use heyvl_semantics::vp::{Switches, vp};
+use heyvl_slice::Failure;
+use heyvl_smt::{Answer, Effort, Prover, Undecided};
+
+use crate::crosscheck;
+
+/// The answer about one core program.
+pub(crate) enum Check {
+    Holds,
+    Fails(Box<Failure>),
+    Undecided(Undecided),
+    /// The prover and the exact evaluator disagree, as this sentence says.
+    Contradicted(String),
+}
+
+/// The prover's answer, unless the exact evaluator contradicts it.
+pub(crate) fn check(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Duration) -> Check {
+    let check = prove(prover, core, effort, vp_time);
+    crosschecked(prover, core, check)
+}
+
+fn prove(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Duration) -> Check {
+    let start = Instant::now();
+    let trace = vp(&mut prover.terms, core, &Switches::default());
+    *vp_time += start.elapsed();
+    match trace.and_then(|trace| Ok((prover.failure(core.direction(), trace.vp())?, trace))) {
+        Ok((formula, trace)) => match prover.solve(formula, effort) {
+            Answer::Unsat(_) => Check::Holds,
+            Answer::Sat(model) => Check::Fails(Box::new(Failure { trace, formula, model: *model })),
+            Answer::Unknown(undecided) => Check::Undecided(undecided),
+        },
+        Err(stopped) => Check::Undecided(stopped.into()),
+    }
+}
+
+fn crosschecked(prover: &mut Prover<'_>, core: &Core, check: Check) -> Check {
+    match &check {
+        Check::Fails(failure) if crosscheck::holds_after_all(prover, core, failure) => Check::Contradicted(
+            "a counterexample was found, but running the program in its state shows no failure".into(),
+        ),
+        Check::Holds => {
+            let (terms, is_free) = (&prover.terms, !prover.has_theory());
+            let Some(state) = crosscheck::failing_state(terms.program(), core, is_free, terms.budget())
+            else {
+                return check;
+            };
+            // Contradictory axioms prove even what is false.
+            if !is_free && prover.is_inconsistent() {
+                return check;
+            }
+            let state: Vec<_> =
+                state.iter().map(|(var, value)| format!("{} = {value}", var.name())).collect();
+            let at = if state.is_empty() { String::new() } else { format!(" at {}", state.join(", ")) };
+            let unless =
+                if is_free { "" } else { ", unless the axioms and definitions contradict each other" };
+            Check::Contradicted(format!(
+                "a proof was found, but running the program{at} shows that it is wrong{unless}"
+            ))
+        }
+        _ => check,
+    }
+}
