@@ -171,6 +171,16 @@ impl Point<'_> {
         self.number(term).and_then(not_negative)
     }
 
+    /// An argument, an index or an element.
+    fn typed(self, term: TermId, ty: &Type) -> Sampled {
+        let value = self.value(term)?;
+        if ty.is_number() && !value.lies_in(ty) { Err(NoValue::Negative) } else { Ok(value) }
+    }
+
+    fn index(self, term: TermId) -> Sampled<Rational> {
+        self.typed(term, &Type::UInt).and_then(|_| self.finite(term))
+    }
+
     /// The operands of a quotient or a remainder.
     fn operands(self, signed: bool, terms: [TermId; 2]) -> Sampled<[Rational; 2]> {
         let [a, b] = terms.map(|term| self.finite(term));
@@ -256,12 +266,21 @@ impl Point<'_> {
                 return Err(NoValue::Unknown);
             }
             Term::Call(ref function, ref arguments) => {
-                let arguments: Vec<_> = arguments.iter().map(|&a| self.value(a)).collect::<Sampled<_>>()?;
+                let arguments: Vec<_> = arguments
+                    .iter()
+                    .zip(&function.parameters)
+                    .map(|(&a, ty)| self.typed(a, ty))
+                    .collect::<Sampled<_>>()?;
                 sample(&function.result, (function.serial, arguments, self.index))
             }
             Term::Len(a) => list(a)?.length().clone().into(),
-            Term::Select(a, index) => list(a)?.select(&self.finite(index)?).clone(),
-            Term::Store(a, index, value) => list(a)?.store(self.finite(index)?, self.value(value)?).into(),
+            Term::Select(a, index) => list(a)?.select(&self.index(index)?).clone(),
+            Term::Store(a, index, value) => {
+                let Sort::Other(Type::List(element)) = self.terms.sort(a) else {
+                    return Err(NoValue::Unknown);
+                };
+                list(a)?.store(self.index(index)?, self.typed(value, element)?).into()
+            }
             Term::IsInfinite(a) => (self.number(a)? == Number::Infinity).into(),
             Term::FinitePart(a) => self.unsigned(a)?.finite().cloned().unwrap_or_default().into(),
         })

@@ -11,7 +11,8 @@
 //! - a term that may be ∞, which is one of [`Sort::Extended`];
 //! - the operands of `∸`, `→`, `←`, `↘` and `↖`, and the scope of `inf` and `sup`;
 //! - both factors of a product, if one may be ∞;
-//! - the operands of an unsigned quotient or remainder.
+//! - the operands of an unsigned quotient or remainder;
+//! - an index, and an argument or a stored value whose declared type is unsigned.
 //!
 //! Any other operand may be negative, such as either side of `≤`, or a finite operand of `⊓` or `⊔`.
 //! A rewrite that needs its sign must ask its [`Interval`]. In tests, `audit.rs` enforces all this.
