@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use heyvl_semantics::core::Core;
 use heyvl_semantics::vp::{Switches, vp};
 use heyvl_slice::Failure;
-use heyvl_smt::{Answer, Effort, Prover, Undecided};
+use heyvl_smt::{Answer, Effort, Obstacle, Prover, Undecided};
 
 use crate::crosscheck;
 
@@ -13,7 +13,8 @@ use crate::crosscheck;
 pub(crate) enum Check {
     Holds,
     Fails(Box<Failure>),
-    Undecided(Undecided),
+    /// With what may be to blame.
+    Undecided(Undecided, Vec<Obstacle>),
     /// The prover and the exact evaluator disagree, as this sentence says.
     Contradicted(String),
 }
@@ -32,9 +33,9 @@ fn prove(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Dur
         Ok((formula, trace)) => match prover.solve(formula, effort) {
             Answer::Unsat(_) => Check::Holds,
             Answer::Sat(model) => Check::Fails(Box::new(Failure { trace, formula, model: *model })),
-            Answer::Unknown(undecided) => Check::Undecided(undecided),
+            Answer::Unknown(undecided) => Check::Undecided(undecided, prover.obstacles(formula)),
         },
-        Err(stopped) => Check::Undecided(stopped.into()),
+        Err(stopped) => Check::Undecided(stopped.into(), Vec::new()),
     }
 }
 

@@ -4,8 +4,8 @@ use heyvl_semantics::core::Core;
 use heyvl_semantics::ir::ProcId;
 use heyvl_semantics::rules::Approximation;
 use heyvl_semantics::{Budget, Obligations, Stopped};
-use heyvl_smt::Solver;
 use heyvl_smt::reference::{self, Confirmation};
+use heyvl_smt::{Proved, Solver};
 use heyvl_syntax::{Diagnostic, Span};
 
 use crate::program::Checked;
@@ -18,25 +18,31 @@ pub(crate) struct Query {
     pub(crate) script: String,
 }
 
-/// Queries that are all unsatisfiable exactly if the proof of a proc is right.
+/// Queries that are all unsatisfiable exactly if the proof of a proc is right, with these lemmas.
 pub(crate) fn queries(
     program: &Checked,
     id: ProcId,
     obligations: &Obligations,
+    lemmas: &[Proved],
     budget: &Budget,
 ) -> Result<Vec<Query>, Stopped> {
     let Checked { typed, dependencies, .. } = program;
     let (proc, theory) = (&typed[id], dependencies.theory(id));
-    let query = |span, subject: String, core: &Core| {
-        let script = reference::script(typed, dependencies, &theory, core, budget)?;
+    let claims: Vec<_> = lemmas.iter().map(|proved| proved.lemma.claim.clone()).collect();
+    let assuming = |count: usize, span, subject: String, core: &Core| {
+        let script = reference::script(typed, dependencies, &theory, &claims[..count], core, budget)?;
         Ok(Query { span, script: comment(&format!("unsat proves {subject}")) + &script, subject })
     };
+    let query = |span, subject, core: &Core| assuming(claims.len(), span, subject, core);
     let mut queries =
         vec![query(proc.name_span, format!("the claim of `{}`", proc.name), &obligations.goal)?];
     let ranges =
         obligations.approximates(Approximation::proving(proc.direction), typed, dependencies, budget)?;
     for condition in obligations.side_conditions.iter().chain(ranges.iter().flatten()) {
         queries.push(query(condition.failure.span(), subject_of(&condition.failure), &condition.core)?);
+    }
+    for (earlier, Proved { lemma, span, subject }) in lemmas.iter().enumerate() {
+        queries.push(assuming(earlier, *span, subject.clone(), &Core::claiming(&lemma.step, budget)?)?);
     }
     // Otherwise a folder of unsatisfiable queries would pass for a proof.
     queries.extend(ranges.err().map(|blame| Query {
@@ -88,7 +94,7 @@ mod tests {
         let (program, budget) = (crate::Program::from_source("p", text).unwrap(), Budget::default());
         let (id, _) = program.checked_procs().next().unwrap();
         let obligations = Obligations::new(&program.0.typed, id, &budget).unwrap();
-        let queries = queries(&program.0, id, &obligations, &budget).unwrap();
+        let queries = queries(&program.0, id, &obligations, &[], &budget).unwrap();
         let (query, answer) = objection(&queries, &mut Solver::default(), &budget).unwrap();
         assert!(answer == Confirmation::Fails && query.subject.contains("fall by eps"), "{}", query.subject);
     }

@@ -9,13 +9,18 @@ use heyvl_semantics::rules::Approximation;
 use heyvl_semantics::{Budget, Condition, Obligations, Stopped};
 use heyvl_slice::{Failure, Granularity, Slice, Subject, error_slices, verifying_slice};
 use heyvl_smt::reference::Confirmation;
-use heyvl_smt::{Effort, Encoding, Prover, Solver, Statistics, Undecided};
+use heyvl_smt::{Effort, Encoding, Proved, Prover, Solver, Statistics, Undecided};
 use heyvl_syntax::{Diagnostic, Span};
 
 use crate::check::{Check, check};
 use crate::program::Checked;
 use crate::verifier::Settings;
-use crate::{Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, codes, confirm, warnings};
+use crate::{
+    Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, advice, codes, confirm, warnings,
+};
+
+/// The last round of effort that the induction step of a lemma gets.
+const INDUCTION_ROUNDS: u32 = 4;
 
 /// Whether the vp of a goal bounds the true value from the side that is wanted.
 enum Relation {
@@ -50,8 +55,10 @@ pub(crate) struct Task<'a> {
 pub(crate) fn proc(task: Task<'_>, budget: &Budget, solver: &mut Solver) {
     let Task { settings, program, id, granularity, observer } = task;
     let (start, proc) = (Instant::now(), &program.typed[id]);
-    let prepared = Obligations::new(&program.typed, id, budget)
-        .and_then(|obligations| Ok((obligations, prover(program, id, budget, solver)?)));
+    let prepared = Obligations::new(&program.typed, id, budget).and_then(|obligations| {
+        let mut prover = prover(program, id, budget, solver)?;
+        Ok((with_induction(&mut prover, id, obligations)?, prover))
+    });
     let (obligations, mut prover) = match prepared {
         Ok(prepared) => prepared,
         Err(stopped) => {
@@ -65,20 +72,53 @@ pub(crate) fn proc(task: Task<'_>, budget: &Budget, solver: &mut Solver) {
         prover.keep_dumps();
     }
     let obligations = &obligations;
+    let scripts = |lemmas: &[Proved]| {
+        let queries = confirm::queries(program, id, obligations, lemmas, budget)?;
+        Ok(Vec::from_iter(queries.into_iter().map(|query| query.script)))
+    };
+    let known = prover.proved().len();
     if settings.keeps_obligations {
-        match confirm::queries(program, id, obligations, budget) {
-            Ok(queries) => report.obligations = queries.into_iter().map(|query| query.script).collect(),
+        match scripts(prover.proved()) {
+            Ok(scripts) => report.obligations = scripts,
             Err(stopped) => return observer.finished(ProcReport::stopped(proc, stopped)),
         }
     }
     let mut judge =
         Judge { settings, program, id, proc, obligations, granularity, observer, prover, report, start };
     judge.decide();
+    // The scripts without the lemmas found since are as right, but far harder for another solver.
+    if settings.keeps_obligations
+        && judge.prover.proved().len() > known
+        && let Ok(scripts) = scripts(judge.prover.proved())
+    {
+        judge.report.obligations = scripts;
+    }
     let Statistics { lowering, solving, queries, solver_checks, dumps, .. } =
         judge.prover.statistics().clone();
     let timings =
         Timings { total: start.elapsed(), lowering, solving, queries, solver_checks, ..judge.report.timings };
     observer.finished(ProcReport { timings, smt_scripts: dumps, ..judge.report });
+}
+
+/// For a lemma, its obligations under an induction hypothesis that makes them hold, if one is found.
+fn with_induction(
+    prover: &mut Prover<'_>,
+    id: ProcId,
+    obligations: Obligations,
+) -> Result<Obligations, Stopped> {
+    let program = prover.terms.program().clone();
+    let Some(lemma) = program.axioms().iter().find(|axiom| axiom.proof == Some(id)) else {
+        return Ok(obligations);
+    };
+    let budget = prover.terms.budget().clone();
+    // Half of the time is left, to look for a counterexample.
+    prover.terms.replace_budget(budget.halved());
+    let hypothesis = prover.hypothesis_for(&lemma.expr, INDUCTION_ROUNDS);
+    prover.terms.replace_budget(budget.clone());
+    match hypothesis {
+        Ok(Some(hypothesis)) => obligations.assuming(&hypothesis, &budget),
+        _ => Ok(obligations),
+    }
 }
 
 /// Whether the goal of a core program holds, under the axioms of a proc.
@@ -94,7 +134,7 @@ pub(crate) fn goal_alone(
     {
         Ok(Check::Holds) => Verdict::Verified,
         Ok(Check::Fails(_)) => Verdict::Refuted,
-        Ok(Check::Undecided(_) | Check::Contradicted(_)) | Err(_) => Verdict::Unknown,
+        Ok(Check::Undecided(..) | Check::Contradicted(_)) | Err(_) => Verdict::Unknown,
     }
 }
 
@@ -168,7 +208,7 @@ impl<'a> Judge<'a> {
         let mut checks: Vec<_> = cores.iter().map(|core| self.check(core, first)).collect();
         for (index, core) in cores.iter().enumerate() {
             let fails = checks.iter().any(|check| matches!(check, Check::Fails(_)));
-            if first == Effort::Brief && !fails && matches!(checks[index], Check::Undecided(_)) {
+            if first == Effort::Brief && !fails && matches!(checks[index], Check::Undecided(..)) {
                 checks[index] = self.check(core, Effort::Full);
             }
         }
@@ -205,9 +245,9 @@ impl<'a> Judge<'a> {
         for Condition { failure, core } in &conditions {
             match self.check(core, effort) {
                 Check::Holds => {}
-                Check::Undecided(Undecided::Stopped(stopped)) => return Relation::Stopped(stopped),
+                Check::Undecided(Undecided::Stopped(stopped), _) => return Relation::Stopped(stopped),
                 Check::Contradicted(how) => return Relation::Contradicted(failure.span(), how),
-                Check::Fails(_) | Check::Undecided(_) => return Relation::NotShown(failure.clone()),
+                Check::Fails(_) | Check::Undecided(..) => return Relation::NotShown(failure.clone()),
             }
         }
         Relation::Shown(conditions)
@@ -216,17 +256,21 @@ impl<'a> Judge<'a> {
     fn holds(&mut self) {
         match self.approximates(Approximation::proving(self.proc.direction), Effort::Full) {
             Relation::Shown(ranges) => {
-                self.report.notes = self.obligations.trusted(&self.program.typed, &self.program.dependencies);
+                let Checked { typed, dependencies, .. } = self.program;
+                self.report.notes =
+                    self.obligations.trusted(typed, dependencies, |func| self.prover.terminates(func));
                 self.report.confirmed = self.settings.confirms.then_some(false);
                 self.pronounce(Verdict::Verified);
                 let conditions = self.obligations.side_conditions.iter().chain(&ranges);
                 let conditions: Vec<_> = conditions.map(|condition| &condition.core).collect();
                 let subject = self.subject(&conditions);
-                self.report.slices.extend(verifying_slice(
-                    &mut self.prover,
-                    &subject,
-                    &self.settings.slicing,
-                ));
+                if !self.proc.is_lemma {
+                    self.report.slices.extend(verifying_slice(
+                        &mut self.prover,
+                        &subject,
+                        &self.settings.slicing,
+                    ));
+                }
                 if self.settings.confirms {
                     self.observer.decided(&self.report);
                     self.confirm();
@@ -250,19 +294,21 @@ impl<'a> Judge<'a> {
     /// Proves a verified proc again, in the time that is left.
     fn confirm(&mut self) {
         let budget = self.prover.terms.budget().clone();
-        let (span, reason) = match confirm::queries(self.program, self.id, self.obligations, &budget) {
-            Err(stopped) => (self.proc.name_span, format!("the proof: {stopped}")),
-            Ok(queries) => match confirm::objection(&queries, self.prover.solver(), &budget) {
-                None => return self.report.confirmed = Some(true),
-                Some((query, Confirmation::Undecided(why))) => {
-                    (query.span, format!("{}: {why}", query.subject))
-                }
-                Some((query, _)) => {
-                    let how = format!("a proof was found, but the reference route refutes {}", query.subject);
-                    return self.contradicted(query.span, &how);
-                }
-            },
-        };
+        let (span, reason) =
+            match confirm::queries(self.program, self.id, self.obligations, self.prover.proved(), &budget) {
+                Err(stopped) => (self.proc.name_span, format!("the proof: {stopped}")),
+                Ok(queries) => match confirm::objection(&queries, self.prover.solver(), &budget) {
+                    None => return self.report.confirmed = Some(true),
+                    Some((query, Confirmation::Undecided(why))) => {
+                        (query.span, format!("{}: {why}", query.subject))
+                    }
+                    Some((query, _)) => {
+                        let how =
+                            format!("a proof was found, but the reference route refutes {}", query.subject);
+                        return self.contradicted(query.span, &how);
+                    }
+                },
+            };
         let note = Diagnostic::note(
             codes::UNCONFIRMED,
             span,
@@ -322,27 +368,27 @@ impl<'a> Judge<'a> {
                     error.span(),
                     format!("the side condition `{}` fails at {state}", error.code()),
                 );
-                note.with_help("a side condition must hold in all states, also those that no run reaches")
+                note.with_help(advice::SIDE_CONDITION)
             });
         Slice::add_side_conditions(&mut self.report.slices, core, errors.clone(), notes.collect());
     }
 
     fn unknown(&mut self, goal: Check, conditions: Vec<(&Condition, Check)>) {
         // A program that is too large would be so again for each of its checks.
-        let is_stuck = matches!(&goal, Check::Undecided(undecided) if is_hard(undecided));
+        let is_stuck = matches!(&goal, Check::Undecided(undecided, _) if is_hard(undecided));
         let goal = (self.proc.name_span, format!("the claim of `{}`", self.proc.name), goal);
         let conditions = conditions
             .into_iter()
             .map(|(Condition { failure, .. }, check)| (failure.span(), confirm::subject_of(failure), check));
         for (span, what, check) in [goal].into_iter().chain(conditions) {
-            if let Check::Undecided(undecided) = check {
+            if let Check::Undecided(undecided, obstacles) = check {
                 let note = Diagnostic::note(codes::STUCK, span, format!("stuck on {what}"));
                 let help = match &undecided {
                     Undecided::Stopped(Stopped::Cancelled) => None,
-                    hard if is_hard(hard) => Some(
-                        "raise the limit, or state a fact that it needs as a pre, an invariant or an axiom",
-                    ),
-                    _ => Some("split the proc, or sum up a part of it by an invariant or a call"),
+                    hard if is_hard(hard) => {
+                        Some(advice::when_stuck(&mut self.prover, self.program, &obstacles))
+                    }
+                    _ => Some("split the proc, or sum up a part of it by an invariant or a call".into()),
                 };
                 let is_first = self.report.reason.is_none();
                 self.report
@@ -351,6 +397,7 @@ impl<'a> Judge<'a> {
                 self.report.reason.get_or_insert(UnknownReason::of(undecided));
             }
         }
+        self.report.notes.extend(advice::unproved_lemmas(&self.prover));
         self.pronounce(Verdict::Unknown);
         if is_stuck {
             self.report.notes.extend(heyvl_slice::obligations(&mut self.prover, &self.obligations.goal));

@@ -146,6 +146,7 @@
 //! - A verdict that a second, plainer check contradicts is never reported. The proc is then unknown.
 //! - What these pages show keeps working in every later release. Hidden items may change.
 
+mod advice;
 mod check;
 mod codes;
 mod confirm;

@@ -69,6 +69,8 @@ pub enum SymbolKind {
     Func,
     /// An axiom.
     Axiom,
+    /// A lemma.
+    Lemma,
     /// An input of a proc.
     Input,
     /// An output of a proc.
@@ -139,6 +141,7 @@ fn declared(decl: &ast::Decl) -> Vec<Symbol> {
             Some(symbol(SymbolKind::Func, "func", &func.name, &types, func.span))
         }
         ast::Member::Axiom(axiom) => Some(symbol(SymbolKind::Axiom, "axiom", &axiom.name, "", axiom.span)),
+        ast::Member::Lemma(lemma) => Some(symbol(SymbolKind::Lemma, "lemma", &lemma.name, "", lemma.span)),
         _ => None,
     };
     match decl {

@@ -7,8 +7,9 @@ pub(crate) const NOT_TEXT: Code = Code::new("not-text");
 pub(crate) const NO_FILES: Code = Code::new("no-files");
 
 /// What `--allow` takes: the codes of all warnings about HeyVL.
-pub(crate) const WARNINGS: [&str; 10] = [
+pub(crate) const WARNINGS: [&str; 11] = [
     "ambiguous-precedence",
+    "circular-recursion",
     "contradictory-assumptions",
     "contradictory-axioms",
     "divisor-may-be-zero",

@@ -164,6 +164,13 @@ impl Budget {
         Self { deadline, ..self.clone() }
     }
 
+    /// The same budget, but with at most half of the time limit left.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn halved(&self) -> Self {
+        self.at_most(self.limits.time / 2)
+    }
+
     /// The same budget, but ending early by a tenth of the time limit, and by 2 s at most.
     #[must_use]
     pub fn with_reserve(&self) -> Self {

@@ -48,3 +48,5 @@ pub(crate) const PROBABILITY_ABOVE_ONE: Code = Code::new("probability-may-exceed
 pub(crate) const DIVISOR_ZERO: Code = Code::new("divisor-may-be-zero");
 pub(crate) const TRUNCATED_SUBTRACTION: Code = Code::new("truncated-subtraction");
 pub(crate) const EMBEDDED_PRE: Code = Code::new("embedded-pre");
+pub(crate) const CIRCULAR_RECURSION: Code = Code::new("circular-recursion");
+pub(crate) const LEMMA_IN_ERROR: Code = Code::new("lemma-in-error");

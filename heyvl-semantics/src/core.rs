@@ -57,6 +57,8 @@ pub enum Role {
     Branch(usize),
     /// A loop or a call was rewritten to it.
     Generated,
+    /// It only tells what is known where a condition starts, and is checked elsewhere.
+    Known,
 }
 
 /// The slicing annotations that a statement stands under.
@@ -243,6 +245,27 @@ impl Core {
         claim
     }
 
+    /// The same goal, wherever a run of `known` can lead.
+    pub(crate) fn knowing(mut self, known: &Stmt, budget: &Budget) -> Result<Core, Stopped> {
+        if !known.children().is_empty() {
+            let origin = self[self.root].origin;
+            let context =
+                Context { role: Role::Known, origin, marks: Arc::default(), parent: None, site: None };
+            let known = self.flatten(known, &context, budget)?;
+            self.root = self.add(Op::Block(vec![known, self.root]));
+        }
+        Ok(self)
+    }
+
+    /// The goal that a Boolean expression holds for all values of its variables.
+    ///
+    /// # Errors
+    /// If it is ill-typed.
+    pub fn claiming(claim: &Expr, budget: &Budget) -> Result<Core, Stopped> {
+        let assertion = Stmt::new(StmtKind::Assert(Direction::Down, claim.embed(Direction::Down)));
+        Core::new(Direction::Down, Span::default(), [(Role::Generated, assertion)], budget)
+    }
+
     fn add(&mut self, op: Op) -> StmtId {
         self.nodes.push(Node { op, ..self[self.root].clone() });
         StmtId(self.nodes.len() as u32 - 1)
@@ -282,12 +305,19 @@ impl Core {
             StmtKind::Declare(_, None) => here.role = Role::Declaration,
             _ => {}
         }
-        let role = if stmt.span().is_some() { here.role } else { Role::Generated };
+        let role = match outer.role {
+            Role::Known => Role::Known,
+            _ if stmt.span().is_some() => here.role,
+            _ => Role::Generated,
+        };
         here.origin = stmt.origin().or(outer.site.map(|site| self[site].origin)).unwrap_or(outer.origin);
         let id = self.push(stmt, role, &here);
         let site = if self[id].is_site() { Some(id) } else { outer.site };
         let inner = Context { role: Role::Written, parent: Some(id), site, ..here };
-        let mut child = |stmt, role| deep(|| self.flatten(stmt, &Context { role, ..inner.clone() }, budget));
+        let mut child = |stmt, own| {
+            let role = if role == Role::Known { role } else { own };
+            deep(|| self.flatten(stmt, &Context { role, ..inner.clone() }, budget))
+        };
         let typed = |expr: &Expr, ty: &Type| expr.fits(ty).then(|| expr.clone()).ok_or(Stopped::IllFormed);
         let expectation = |expr| typed(expr, &Type::EUReal);
         self.nodes[id.index()].op = match stmt.kind() {

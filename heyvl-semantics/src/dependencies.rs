@@ -28,7 +28,7 @@ enum Item {
 pub struct Theory {
     /// The funcs that it reaches, in source order.
     pub funcs: Vec<FuncId>,
-    /// The axioms that it reaches, as indices into [`Program::axioms`], in source order.
+    /// The axioms and lemmas that it reaches, as indices into [`Program::axioms`], in source order.
     pub axioms: Vec<usize>,
 }
 
@@ -44,6 +44,8 @@ pub struct Dependencies {
     shortcuts: FxHashMap<Item, Arc<[Item]>>,
     /// The funcs in a trigger or in an axiom with a quantifier.
     matched: FxHashSet<FuncId>,
+    /// Each lemma as an axiom and as a proc, in source order.
+    lemmas: Vec<(usize, ProcId)>,
 }
 
 impl Dependencies {
@@ -77,6 +79,12 @@ impl Dependencies {
             cycles: FxHashMap::default(),
             shortcuts: FxHashMap::default(),
             matched: matched(program),
+            lemmas: program
+                .axioms
+                .iter()
+                .enumerate()
+                .filter_map(|(index, axiom)| Some((index, axiom.proof?)))
+                .collect(),
         };
         components.iter().for_each(|component| found.add_component(component));
         found
@@ -110,13 +118,20 @@ impl Dependencies {
         for item in self.reach([Item::Proc(proc)], None) {
             match item {
                 Item::Func(func) => theory.funcs.push(func),
-                Item::Axiom(axiom) => theory.axioms.push(axiom),
+                Item::Axiom(axiom) if self.may_assume(proc, axiom) => theory.axioms.push(axiom),
                 _ => {}
             }
         }
         theory.funcs.sort();
         theory.axioms.sort();
         theory
+    }
+
+    /// A lemma may rest only on earlier ones.
+    fn may_assume(&self, proc: ProcId, axiom: usize) -> bool {
+        let is_lemma = self.lemmas.binary_search_by_key(&proc, |&(_, proof)| proof).is_ok();
+        let proof = self.lemmas.binary_search_by_key(&axiom, |&(index, _)| index).map(|at| self.lemmas[at].1);
+        !is_lemma || !proof.is_ok_and(|proof| proof >= proc)
     }
 
     /// All that `start` leads to, perhaps with other mentions for one proc.
@@ -177,6 +192,12 @@ impl Dependencies {
         self.cycles.contains_key(&Item::Func(func))
     }
 
+    /// The funcs that share a cycle of calls with a func, itself included; none if it is on none.
+    pub fn func_cycle(&self, func: FuncId) -> Vec<FuncId> {
+        let cycle = self.cycles.get(&Item::Func(func)).into_iter().flat_map(|cycle| cycle.iter());
+        cycle.filter_map(|item| if let Item::Func(func) = item { Some(*func) } else { None }).collect()
+    }
+
     /// Whether a solver may need to see calls of a func in order to instantiate a quantifier.
     pub fn is_matched(&self, func: FuncId) -> bool {
         self.matched.contains(&func)
@@ -191,12 +212,7 @@ fn matched(program: &Program) -> FxHashSet<FuncId> {
     let is_quantified =
         |expr: &&Expr| expr.descendants().any(|part| matches!(part.kind(), ExprKind::Quantified(..)));
     let axioms = program.axioms.iter().map(|axiom| &axiom.expr).filter(is_quantified);
-    let called =
-        triggers.flatten().chain(axioms).flat_map(Expr::descendants).filter_map(|expr| match expr.kind() {
-            ExprKind::Call(func, _) => Some(*func),
-            _ => None,
-        });
-    called.collect()
+    triggers.flatten().chain(axioms).flat_map(Expr::calls).map(|(func, _)| func).collect()
 }
 
 fn as_proc(item: &Item) -> Option<ProcId> {

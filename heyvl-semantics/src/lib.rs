@@ -21,7 +21,10 @@ pub mod core;
 mod dependencies;
 #[doc(hidden)]
 pub mod eval;
+#[doc(hidden)]
+pub mod induction;
 pub mod ir;
+mod known;
 #[doc(hidden)]
 pub mod lints;
 mod list;

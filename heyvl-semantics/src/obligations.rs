@@ -1,5 +1,6 @@
 //! From a typed proc to the core programs that decide its verdict, and what their answers are worth.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
 
 use heyvl_syntax::{Diagnostic, Span};
@@ -7,7 +8,10 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::core::{Core, Role};
 use crate::dependencies::Dependencies;
-use crate::ir::{Calculus, Expr, Message, Origin, Proc, ProcId, Program, Stmt, StmtKind, While};
+use crate::ir::{
+    Calculus, Direction, Expr, FuncId, Message, Origin, Proc, ProcId, Program, Stmt, StmtKind, UnaryOp, While,
+};
+use crate::known::{self, Passed};
 use crate::rules::{Approximation, Loop, Range};
 use crate::{Budget, Stopped, calculus, calls, codes};
 
@@ -38,7 +42,8 @@ pub struct Obligations {
     pub side_conditions: Vec<Condition>,
     proc: ProcId,
     inexact: Vec<Inexact>,
-    ranges: Vec<(Origin, Range)>,
+    /// Each with its loop, and what is known there.
+    ranges: Vec<(Origin, Range, Stmt)>,
     readings: IndexMap<Calculus, Span>,
 }
 
@@ -49,6 +54,18 @@ impl Obligations {
     /// If the budget runs out, or a proof rule misbehaves.
     pub fn new(program: &Program, id: ProcId, budget: &Budget) -> Result<Self, Stopped> {
         Self::rewrite(program, id, &program[id], budget)
+    }
+
+    /// The same for a lemma, whose goal may now assume an induction hypothesis.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn assuming(&self, hypothesis: &Expr, budget: &Budget) -> Result<Self, Stopped> {
+        let assumed = Stmt::new(StmtKind::Assume(Direction::Down, hypothesis.embed(Direction::Down)));
+        Ok(Self {
+            goal: Core::clone(&self.goal).knowing(&Stmt::block([assumed]), budget)?.into(),
+            ..self.clone()
+        })
     }
 
     fn rewrite(program: &Program, id: ProcId, proc: &Proc, budget: &Budget) -> Result<Self, Stopped> {
@@ -62,7 +79,8 @@ impl Obligations {
             ranges: Vec::new(),
             readings: IndexMap::new(),
         };
-        let mut rewriter = Rewriter { program, proc, budget, copies: 0, found, stopped: None };
+        let mut rewriter =
+            Rewriter { program, proc, budget, copies: 0, way: Vec::new(), found, stopped: None };
         let body = proc.body.as_ref().map(|body| (Role::Written, rewriter.stmt(body)));
         if let Some(stopped) = rewriter.stopped {
             return Err(stopped);
@@ -73,7 +91,10 @@ impl Obligations {
             (Role::Pre(index), stmt.at(pre.origin).with_message(unused))
         });
         let posts = proc.posts.iter().enumerate().map(|(index, post)| {
-            let blamed = Message::error(codes::POST_IN_ERROR, &format!("post #{index} is part of the error"));
+            let blamed = match proc.is_lemma {
+                true => Message::error(codes::LEMMA_IN_ERROR, "this does not hold for all values"),
+                false => Message::error(codes::POST_IN_ERROR, &format!("post #{index} is part of the error")),
+            };
             let stmt = Stmt::new(StmtKind::Assert(direction, post.expr.clone()));
             (Role::Post(index), stmt.at(post.origin).with_message(blamed))
         });
@@ -148,23 +169,21 @@ impl Obligations {
             Ok(Core::new(direction, span, parts, budget)?.at_most_one(None))
         };
         let mut conditions = Vec::new();
-        for &(origin @ Origin { span, .. }, ref range) in &self.ranges {
+        for &(origin @ Origin { span, .. }, ref range, ref known) in &self.ranges {
+            let condition = |what, core: Core| Ok(condition(span, what, core.knowing(known, budget)?));
             match range {
                 Range::Value(value) => {
-                    conditions.push(condition(span, "the invariant", bounded(span, vec![assert(value)])?));
+                    conditions.push(condition("the invariant", bounded(span, vec![assert(value)])?)?);
                 }
                 Range::BodyAndRest(body) => {
                     let round = bounded(span, vec![body.clone(), assert(&Expr::number(1))])?;
-                    conditions.push(condition(span, "the value of a round", round));
+                    conditions.push(condition("the value of a round", round)?);
                     for (copy, _) in
                         self.goal.nodes().filter(|(_, node)| node.is_site() && node.origin == origin)
                     {
                         budget.check()?;
-                        conditions.push(condition(
-                            span,
-                            "the value after the loop",
-                            self.goal.at_most_one(Some(copy)),
-                        ));
+                        conditions
+                            .push(condition("the value after the loop", self.goal.at_most_one(Some(copy)))?);
                     }
                 }
             }
@@ -181,8 +200,13 @@ impl Obligations {
     }
 
     /// Notes on what a proof takes on trust: calculi, procs without a body, axioms and recursive
-    /// definitions.
-    pub fn trusted(&self, program: &Program, dependencies: &Dependencies) -> Vec<Diagnostic> {
+    /// definitions that are not known to terminate.
+    pub fn trusted(
+        &self,
+        program: &Program,
+        dependencies: &Dependencies,
+        mut terminates: impl FnMut(FuncId) -> bool,
+    ) -> Vec<Diagnostic> {
         let proc = &program[self.proc];
         let mut notes = Vec::new();
         let mut note = |code, span, message: String| notes.push(Diagnostic::note(code, span, message));
@@ -209,10 +233,17 @@ impl Obligations {
             );
         }
         let theory = dependencies.theory(self.proc);
-        for axiom in theory.axioms.iter().map(|&index| &program.axioms()[index]) {
+        for axiom in
+            theory.axioms.iter().map(|&index| &program.axioms()[index]).filter(|axiom| axiom.proof.is_none())
+        {
             note(codes::TRUSTED_AXIOM, axiom.name_span, format!("the axiom `{}` is trusted", axiom.name));
         }
-        for func in theory.funcs.iter().filter(|&&id| dependencies.is_recursive(id)).map(|&id| &program[id]) {
+        for func in theory
+            .funcs
+            .iter()
+            .filter(|&&id| dependencies.is_recursive(id) && !terminates(id))
+            .map(|&id| &program[id])
+        {
             let message =
                 format!("the recursive definition of `{}` is trusted to have a solution", func.name);
             note(codes::TRUSTED_DEFINITION, func.name_span, message);
@@ -227,13 +258,36 @@ struct Rewriter<'a> {
     proc: &'a Proc,
     budget: &'a Budget,
     copies: u64,
+    way: Vec<Passed<'a>>,
     found: Obligations,
     stopped: Option<Stopped>,
 }
 
-impl Rewriter<'_> {
-    fn stmt(&mut self, written: &Stmt) -> Stmt {
-        let stmt = written.map_children(|child| self.stmt(child));
+impl<'a> Rewriter<'a> {
+    /// The statements directly below `written`, each rewritten with the way to it at hand.
+    fn children(&mut self, written: &'a Stmt) -> Stmt {
+        let (outer, mut children) = (self.way.len(), written.children().into_iter().enumerate());
+        let stmt = written.map_children(|same| {
+            let Some((index, child)) = children.next() else { return same.clone() };
+            if !matches!(written.kind(), StmtKind::Block(_)) {
+                self.way.truncate(outer);
+            }
+            self.way.extend(match written.kind() {
+                StmtKind::If(guard, ..) if index == 0 => Some(Passed::Guard(guard.clone())),
+                StmtKind::If(guard, ..) => Some(Passed::Guard(guard.unary(UnaryOp::Not))),
+                StmtKind::While(repeated) => Some(Passed::Round(repeated)),
+                _ => None,
+            });
+            let rewritten = self.stmt(child);
+            self.way.push(Passed::Stmt(child));
+            rewritten
+        });
+        self.way.truncate(outer);
+        stmt
+    }
+
+    fn stmt(&mut self, written: &'a Stmt) -> Stmt {
+        let stmt = self.children(written);
         let direction = self.proc.direction;
         let origin @ Origin { span, .. } = stmt.origin().unwrap_or(self.proc.name_span.into());
         let replacement = match (stmt.kind(), written.kind()) {
@@ -276,13 +330,19 @@ impl Rewriter<'_> {
         let bounds = self.proc.direction.pick("lower", "upper");
         let otherwise = format!("here `@{}` gives no {bounds} bounds", written.rule_name());
         self.inexact(span, rewriting.approximation, &rewriting.if_inconclusive.unwrap_or(otherwise));
-        self.found.ranges.extend(rewriting.ranges.into_iter().map(|range| (origin, range)));
+        let (program, proc, way) = (self.program, self.proc, &self.way);
+        let [down, up] = [Direction::Down, Direction::Up]
+            .map(|direction| LazyCell::new(move || known::on_entry(program, proc, way, written, direction)));
+        self.found.ranges.extend(rewriting.ranges.into_iter().map(|range| (origin, range, up.clone())));
         if let Some(calculus) = rewriting.calculus {
             self.found.readings.entry(calculus).or_insert(span);
         }
         for condition in rewriting.side_conditions {
-            let core =
+            let mut core =
                 Core::new(condition.direction, span, [(Role::Written, condition.program)], self.budget)?;
+            if condition.uses_entry_facts {
+                core = core.knowing(condition.direction.pick(&down, &up), self.budget)?;
+            }
             self.found.side_conditions.push(Condition { failure: condition.message.at(span), core });
         }
         Ok(Stmt::new(StmtKind::Rewritten(rewriting.stmt)).at(origin))

@@ -13,8 +13,8 @@ use crate::ir::{Choice, Distribution, Expr, ExprKind, FuncId, ProcId, Program, T
 use crate::{Budget, Dependencies, Stopped};
 
 /// A declaration with one of these names could hide what the tree needs, or be hidden by it.
-const BUILT_IN: &str =
-    "flip ber unif binom hyper len select store skip Bool UInt Uint Int UReal Real EUReal Realplus";
+const BUILT_IN: &str = "flip ber unif binom hyper len select store max floor pow harmonic \
+    skip Bool UInt Uint Int UReal Real EUReal Realplus";
 
 /// A file with one proc for `goal` and one for each of `conditions`, under the axioms in force for
 /// the proc `id`. The goal of each proc holds exactly if that of its core program does.
@@ -33,7 +33,11 @@ pub fn unparse<'a>(
     let mut writer = Writer { budget: budget.clone(), ..Writer::default() };
     writer.taken.extend(BUILT_IN.split(' ').map(String::from));
     let name = writer.fresh(&proc.name);
-    writer.funcs = theory.funcs.iter().map(|&func| (func, writer.fresh(&program[func].name))).collect();
+    for &id in &theory.funcs {
+        let func = &program[id];
+        let name = if func.is_built_in { func.name.to_string() } else { writer.fresh(&func.name) };
+        writer.funcs.insert(id, name);
+    }
     let axioms: Vec<_> = theory.axioms.iter().map(|&index| &program.axioms()[index]).collect();
     let claims: Vec<_> = axioms.iter().map(|axiom| &axiom.expr).collect();
 
@@ -43,12 +47,13 @@ pub fn unparse<'a>(
         procs.push(writer.proc(name, condition, &claims)?);
     }
     let mut members = Vec::new();
-    for &func in &theory.funcs {
+    for &func in theory.funcs.iter().filter(|&&func| !program[func].is_built_in) {
         members.push((program[func].name_span, writer.func(program, func)?.into()));
     }
     for axiom in axioms {
         let claim = writer.expr(&axiom.expr)?;
-        members.push((axiom.name_span, ast::Axiom::new(writer.fresh(&axiom.name), claim).into()));
+        let member = if axiom.proof.is_some() { ast::Member::Lemma } else { ast::Member::Axiom };
+        members.push((axiom.name_span, member(ast::Axiom::new(writer.fresh(&axiom.name), claim))));
     }
     let mut domains: Vec<Vec<ast::Member>> = vec![Vec::new(); program.domains().len()];
     for (span, member) in members {

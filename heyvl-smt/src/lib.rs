@@ -1,13 +1,14 @@
 //! Decides formulas of HeyLo with Z3.
 //!
 //! A goal is lowered in two steps, both on the shared term graph: quantifiers that a counterexample
-//! may choose are dropped, and ∞ is folded into Boolean conditions. A `Prover` then tries exact
-//! evaluation, and after that a fixed schedule of solver settings with growing resource limits.
+//! may choose are dropped, and ∞ is folded into Boolean conditions. A `Prover` then lets the
+//! techniques in `search` take turns, with growing resource limits.
 //!
 //! The reference route in `reference` decides the same goals in another way, to confirm a proof.
 //!
 //! Invariants:
 //! - Nothing here knows of slicing.
+//! - A lemma is used only once it is proved, and is kept for the reference route.
 //! - Z3 runs on threads that a `Solver` owns, so the caller's own Z3 context is never touched.
 //! - An interrupted or undecided check is never a proof, and a model counts only once it is
 //!   confirmed against the real definitions of funcs.
@@ -16,13 +17,13 @@
 
 mod backend;
 mod cases;
-mod guess;
 mod lower;
 mod model;
 mod prover;
 #[doc(hidden)]
 pub mod reference;
 mod schedule;
+mod search;
 mod theory;
 
 #[doc(hidden)]
@@ -32,4 +33,4 @@ pub use lower::Encoding;
 #[doc(hidden)]
 pub use model::Model;
 #[doc(hidden)]
-pub use prover::{Answer, Effort, Prover, Query, Statistics, Undecided};
+pub use prover::{Answer, Effort, Obstacle, Proved, Prover, Query, Statistics, Undecided};

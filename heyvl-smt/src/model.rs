@@ -38,6 +38,8 @@ pub struct Model {
     calls: RefCell<FxHashMap<Application, Option<Value>>>,
     fuel: Cell<usize>,
     pub(crate) trusts_axioms: bool,
+    /// The symbols that lowering replaced, each with the term that gives its value.
+    pub(crate) eliminated: Arc<FxHashMap<TermId, TermId>>,
 }
 
 impl Model {
@@ -48,6 +50,7 @@ impl Model {
             calls: RefCell::default(),
             fuel: Cell::new(FUEL),
             trusts_axioms: false,
+            eliminated: Arc::default(),
         }
     }
 
@@ -81,7 +84,7 @@ impl Model {
 
     /// The symbols that it chose a value for, in no order.
     pub fn symbols(&self) -> impl Iterator<Item = TermId> {
-        self.choices.symbols.keys().copied()
+        self.choices.symbols.keys().chain(self.eliminated.keys()).copied()
     }
 
     /// Whether it is a model only if the axioms have one, which could not be shown.
@@ -92,6 +95,14 @@ impl Model {
 
 impl Interpretation for Model {
     fn symbol(&self, terms: &Terms, symbol: TermId) -> Option<Value> {
+        if let Some(&term) =
+            self.eliminated.get(&symbol).filter(|_| !self.choices.symbols.contains_key(&symbol))
+        {
+            let value = Evaluation::new(terms, self).value(term)?;
+            if value.lies_in(terms.declared_type(&terms[symbol])?) {
+                return Some(value);
+            }
+        }
         self.choices.symbols.get(&symbol).cloned().or_else(|| match &terms[symbol] {
             Term::Symbol(symbol) if symbol.ty == Type::Bool => Some(false.into()),
             Term::Symbol(symbol) if symbol.ty.is_number() => Some(0.into()),

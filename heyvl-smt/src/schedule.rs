@@ -24,7 +24,7 @@ const REPEATED: usize = 8;
 pub(crate) struct Shape {
     pub(crate) quantifiers: bool,
     pub(crate) nonlinear: bool,
-    /// Funcs with definitions that are not inlined.
+    /// Funcs with definitions that are not inlined, or lemmas.
     pub(crate) definitions: bool,
 }
 
@@ -50,8 +50,7 @@ impl Attempt {
     }
 }
 
-const CORE: Setting =
-    Setting { engine: Engine::Core, model_based: true, old_arithmetic: false, seed: 0, fuel: 0 };
+const CORE: Setting = Setting::USUAL;
 
 /// The one attempt of a glance, and its resources.
 pub(crate) const GLANCE: (Attempt, u32) = (Attempt { setting: CORE, everything: true }, 3000);
@@ -85,6 +84,7 @@ pub(crate) fn leaf_attempts(shape: Shape, round: u32) -> Vec<Attempt> {
     let mut settings = vec![matching];
     if shape.nonlinear {
         settings.insert(0, Setting { old_arithmetic: true, ..matching });
+        settings.insert(1, Setting { engine: Engine::Nlsat, ..matching });
         settings.extend((round > 0).then_some(Setting { engine: Engine::Tactic, ..matching }));
     }
     settings.into_iter().map(|setting| Attempt { setting, everything: true }).collect()
@@ -105,6 +105,17 @@ pub(crate) fn backstop(round: u32) -> Duration {
 /// so under one there is no backstop.
 pub(crate) fn stopping(budget: &Budget, backstop: Duration) -> Budget {
     budget.at_most(if budget.solver_resources().is_some() { Duration::MAX } else { backstop })
+}
+
+/// The setting and the resources that an attempt really gets. Without a backstop it does without what
+/// counts too little of its work, and Z3's own tactic, which reads the clock, is not tried.
+pub(crate) fn limited(setting: Setting, resources: u32, budget: &Budget) -> Option<(Setting, u32)> {
+    let Some(limit) = budget.solver_resources() else { return Some((setting, resources)) };
+    match setting.engine {
+        Engine::Tactic => None,
+        Engine::Nlsat => Some((setting, resources.min(limit).div_ceil(16))),
+        _ => Some((Setting { counted: true, old_arithmetic: false, ..setting }, resources.min(limit))),
+    }
 }
 
 /// The work for a search by cases on a formula of this size: before Z3 is started, or in a round.

@@ -87,7 +87,6 @@ fn habits_from_other_languages_get_advice() {
             ("if x = 1 {}", "compare with `==`"),
             ("if a => b {}", "implication is `==>`"),
             ("if x =< 1 {}", "write `<=`"),
-            ("x = -1", "no unary minus"),
             ("x = .5", "digits on both sides"),
             ("x = 5.", "digits on both sides"),
             ("x = a[0]", "select(list, index)"),

@@ -36,6 +36,15 @@ pub(crate) fn check(case: &mut Case, subject: &Subject, report: &ProcReport) -> 
             let points = if is_at_pre { vec![start] } else { walk.comparisons(start, place.span(), broken) };
             points.iter().any(|point| broken.runs().iter().all(|run| walk.has_run(point, run)))
         };
+        // The walk tries only the range at a havoc, and a comparison may also fail outside it.
+        let is_walked = |(name, shown): (&str, &Value)| {
+            let mut vars = sliced.core.parameters().filter(|var| var.name() == name).peekable();
+            vars.peek().is_none()
+                || vars.any(|var| range(var.ty()).iter().any(|value| is_shown_as(value, shown)))
+        };
+        if !is_at_pre && !broken.state().all(is_walked) {
+            continue;
+        }
         prop_assert!(states.iter().any(is_right), "{broken:?} is wrong in {slice:?}\n{text}");
     }
     Ok(())
@@ -134,9 +143,10 @@ impl Walk<'_> {
         let certain = match &self.core()[stmt].op {
             Op::Block(stmts) => vec![then(stmts)],
             Op::Assign(var, value) => vec![set(&next, var, self.value(point, value))],
-            Op::If(guard, a, b) => {
-                vec![then(&[if self.value(point, guard) == Some(true.into()) { *a } else { *b }])]
-            }
+            Op::If(guard, a, b) => match self.value(point, guard).and_then(|value| value.as_bool()) {
+                Some(holds) => vec![then(&[if holds { *a } else { *b }])],
+                None => vec![then(&[*a]), then(&[*b])],
+            },
             Op::Choice(_, a, b) => vec![then(&[*a]), then(&[*b])],
             Op::Havoc(_, vars) => vars.iter().fold(vec![next.clone()], |points, var| {
                 let each = |point| range(var.ty()).into_iter().map(move |value| set(point, var, Some(value)));

@@ -22,7 +22,7 @@ fn the_reference_route_agrees_with_the_exact_evaluator() {
             (Dependencies::new(&subject.program), Budget::start(&limits, &Default::default()));
         let theory = dependencies.theory(subject.id);
         let script =
-            script(&subject.program, &dependencies, &theory, &subject.core, &Budget::default()).unwrap();
+            script(&subject.program, &dependencies, &theory, &[], &subject.core, &Budget::default()).unwrap();
         let answer = solve(&script, &mut solver.borrow_mut(), &budget);
         let said = format!("{answer:?}");
         case.meets(&said, true);

@@ -79,7 +79,9 @@ pub(super) fn of_procs(snapshot: &Snapshot, program: &Program) -> HashMap<String
     let global: Vec<_> = (0..pieces.len()).filter(is_global).collect();
     // A doubtful divisor outside all bodies is reported with the first proc that relies on it, or
     // else with the first of all.
-    let with_body: BTreeSet<_> = program.procs().filter_map(|(_, name)| owner(name)).collect();
+    let owners = program.procs().filter_map(|(_, name)| owner(name));
+    let with_body: BTreeSet<_> =
+        owners.filter(|&index| declarations[index].kind() == SymbolKind::Proc).collect();
     let is_shared_hazard: Vec<_> = (0..pieces.len())
         .map(|index| !with_body.contains(&index) && may_divide(&pieces[index].text))
         .collect();

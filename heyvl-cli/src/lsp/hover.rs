@@ -58,7 +58,10 @@ fn vp(
     let limits = Limits::default().with_timeout(TIME).with_statements(MAX_SIZE).with_nodes(MAX_SIZE);
     let verifier = snapshot.settings.verifier.clone().with_limits(limits).with_cancel(cancel.clone());
     match mention {
-        Some((span, symbol)) if symbol.kind() == SymbolKind::Proc && span == symbol.name_span() => {
+        Some((span, symbol))
+            if matches!(symbol.kind(), SymbolKind::Proc | SymbolKind::Lemma)
+                && span == symbol.name_span() =>
+        {
             Some(("The vp of its body:", verifier.vp(program, &text[span.range()])))
         }
         _ if text[place.range()].trim().is_empty() => None,

@@ -75,7 +75,7 @@ fn kind(symbol: &Symbol) -> lsp::SymbolKind {
     match symbol.kind() {
         SymbolKind::Proc | SymbolKind::Func => lsp::SymbolKind::Function,
         SymbolKind::Domain => lsp::SymbolKind::Class,
-        SymbolKind::Axiom => lsp::SymbolKind::Constant,
+        SymbolKind::Axiom | SymbolKind::Lemma => lsp::SymbolKind::Constant,
         _ => lsp::SymbolKind::Variable,
     }
 }

@@ -42,6 +42,7 @@ impl<'a> Checker<'a> {
                 Some(Expr::typed(ExprKind::Call(id, arguments), signature.result))
             }
             Entity::List(function) => self.list_function(call, function),
+            Entity::Arithmetic(function) => self.arithmetic(call, function),
             other => {
                 let message = format!(
                     "`{}` is {}, so it cannot be called inside an expression",

@@ -5,7 +5,9 @@ use heyvl_syntax::{Precedence, Span, ast};
 use super::precedence::Readings;
 use super::scope::{Entity, Role};
 use super::{Checker, codes};
-use crate::ir::{Axiom, Clause, Direction, Expr, ExprKind, Func, FuncId, Proc, ProcId, Program, Type, Var};
+use crate::ir::{
+    Axiom, Clause, Direction, Expr, ExprKind, Func, FuncId, Proc, ProcId, Program, Stmt, Type, Var,
+};
 
 /// What a call needs to know of a proc or a func. What has a faulty type is `None`.
 #[derive(Clone)]
@@ -26,6 +28,7 @@ enum Item<'a> {
     Domain(&'a ast::Domain),
     Func(&'a ast::Func),
     Axiom(&'a ast::Axiom),
+    Lemma(&'a ast::Axiom),
     Unsupported,
 }
 
@@ -34,6 +37,7 @@ impl<'a> Item<'a> {
         let member = |member: &'a ast::Member| match member {
             ast::Member::Func(func) => Item::Func(func),
             ast::Member::Axiom(axiom) => Item::Axiom(axiom),
+            ast::Member::Lemma(lemma) => Item::Lemma(lemma),
             _ => Item::Unsupported,
         };
         match decl {
@@ -52,7 +56,7 @@ impl<'a> Item<'a> {
             Item::Raw(block) => block.span,
             Item::Domain(domain) => domain.span,
             Item::Func(func) => func.span,
-            Item::Axiom(axiom) => axiom.span,
+            Item::Axiom(axiom) | Item::Lemma(axiom) => axiom.span,
             Item::Unsupported => Span::default(),
         }
     }
@@ -66,11 +70,11 @@ impl<'a> Checker<'a> {
                 Item::Proc(proc) => (&proc.name, Entity::Proc(ProcId(procs))),
                 Item::Func(func) => (&func.name, Entity::Func(FuncId(funcs), this.scopes.position)),
                 Item::Domain(domain) => (&domain.name, Entity::Domain),
-                Item::Axiom(axiom) => (&axiom.name, Entity::Axiom),
+                Item::Axiom(axiom) | Item::Lemma(axiom) => (&axiom.name, Entity::Axiom),
                 Item::Raw(_) => return procs += 1,
                 Item::Unsupported => return this.unsupported(item.span()),
             };
-            procs += usize::from(matches!(item, Item::Proc(_)));
+            procs += usize::from(matches!(item, Item::Proc(_) | Item::Lemma(_)));
             funcs += usize::from(matches!(item, Item::Func(_)));
             this.declare(&name.text, name.span, entity);
         });
@@ -81,11 +85,19 @@ impl<'a> Checker<'a> {
             Item::Raw(block) => program.procs.push(this.raw(block)),
             Item::Func(func) => program.funcs.push(this.func(func, program.funcs.len())),
             Item::Axiom(axiom) => program.axioms.push(this.axiom(axiom)),
+            Item::Lemma(lemma) => {
+                let expr = this.expect(&lemma.claim, &Type::Bool, "a lemma");
+                let (name, name_span) = (lemma.name.text.as_str().into(), this.place(lemma.name.span));
+                let claim = Axiom { name, name_span, expr, proof: Some(ProcId(program.procs.len())) };
+                program.procs.push(this.proof(&claim, lemma.span));
+                program.axioms.push(claim);
+            }
             Item::Domain(ast::Domain { name, .. }) => {
                 program.domains.push((name.text.as_str().into(), this.place(name.span)));
             }
             Item::Unsupported => {}
         });
+        program.funcs.append(&mut self.built_in);
         program
     }
 
@@ -105,7 +117,9 @@ impl<'a> Checker<'a> {
     fn add_signature(&mut self, item: Item<'a>) {
         let (span, direction, inputs, outputs, result) = match item {
             Item::Proc(proc) => (proc.name.span, proc.direction, &proc.inputs[..], &proc.outputs[..], None),
-            Item::Raw(block) => (block.span, Direction::Down, &[][..], &[][..], None),
+            Item::Raw(ast::Block { span, .. }) | Item::Lemma(ast::Axiom { span, .. }) => {
+                (*span, Direction::Down, &[][..], &[][..], None)
+            }
             Item::Func(func) => {
                 (func.name.span, Direction::Down, &func.parameters[..], &[][..], Some(&func.result))
             }
@@ -155,6 +169,7 @@ impl<'a> Checker<'a> {
                 posts,
                 // The top level of the body shares the scope of the parameters.
                 body: proc.body.as_ref().map(|body| this.statements(body)),
+                is_lemma: false,
             }
         })
     }
@@ -181,6 +196,30 @@ impl<'a> Checker<'a> {
             posts: Vec::new(),
             // A file without statements claims nothing, so it must not count as verified.
             body: (!block.stmts.is_empty()).then(|| self.block(block)),
+            is_lemma: false,
+        }
+    }
+
+    /// The proc whose verdict is that of a lemma.
+    fn proof(&mut self, lemma: &Axiom, span: Span) -> Proc {
+        let (inputs, claim) = lemma.expr.universal();
+        let place = claim.span().unwrap_or(lemma.name_span);
+        Proc {
+            name: lemma.name.clone(),
+            name_span: lemma.name_span,
+            span,
+            direction: Direction::Down,
+            calculus: None,
+            inputs,
+            outputs: Vec::new(),
+            pres: Vec::new(),
+            posts: vec![Clause {
+                expr: claim.embed(Direction::Down),
+                span: place,
+                origin: self.origin(place),
+            }],
+            body: Some(Stmt::block([])),
+            is_lemma: true,
         }
     }
 
@@ -208,6 +247,7 @@ impl<'a> Checker<'a> {
                 result: result.unwrap_or(Type::Bool),
                 body,
                 computable: func.body == ast::FuncBody::Computable,
+                is_built_in: false,
             }
         })
     }
@@ -219,7 +259,12 @@ impl<'a> Checker<'a> {
             self.error(codes::UNRELATED_AXIOM, axiom.claim.span(), message)
                 .help("remove it, or state it as an `assume` where it is needed");
         }
-        Axiom { name: axiom.name.text.as_str().into(), name_span: self.place(axiom.name.span), expr }
+        Axiom {
+            name: axiom.name.text.as_str().into(),
+            name_span: self.place(axiom.name.span),
+            expr,
+            proof: None,
+        }
     }
 }
 

@@ -187,10 +187,10 @@ pub(super) fn conversion(found: &Type, wanted: &Type, embedding: &str) -> Option
         (_, Type::Bool) if found.is_number() => "compare it with something, as in `x > 0`",
         _ if !found.is_number() || !wanted.is_number() => return None,
         (Type::Int | Type::Real, _) if wanted.is_unsigned() => {
-            "it could be negative; use `UInt` or `UReal` for the variables in it"
+            "it could be negative; `max(x, 0)` and `abs(x)` have an unsigned type"
         }
         (Type::EUReal, _) => "it could be ∞, which only `EUReal` holds",
-        _ => "decimals and the results of `/` are reals, and nothing rounds them",
+        _ => "decimals and the results of `/` are reals; `floor(x)` and `div(a, b)` give integers",
     };
     Some(help.to_owned())
 }

@@ -4,6 +4,7 @@
 //! declaration that it uses. Nothing more is said about such an expression, so errors do not cascade.
 
 mod annotation;
+mod arithmetic;
 mod call;
 mod codes;
 mod decl;
@@ -24,7 +25,7 @@ pub use self::names::{Names, resolve_names};
 use self::precedence::Readings;
 pub use self::scope::Role;
 use self::scope::Scopes;
-use crate::ir::{Direction, Origin, Program};
+use crate::ir::{Direction, Func, Origin, Program};
 use crate::rules::Rules;
 use crate::{Budget, Stopped};
 
@@ -61,6 +62,8 @@ struct Checker<'a> {
     procs: Vec<Signature<'a>>,
     /// By `FuncId`.
     funcs: Vec<Signature<'a>>,
+    /// The built-in funcs that are used. Their ids follow those of the declared ones.
+    built_in: Vec<Func>,
     /// That of the proc being checked.
     direction: Direction,
     in_pre: bool,
@@ -86,6 +89,7 @@ impl<'a> Checker<'a> {
             scopes: Scopes::default(),
             procs: Vec::new(),
             funcs: Vec::new(),
+            built_in: Vec::new(),
             direction: Direction::Down,
             in_pre: false,
             enclosing: Span::default(),

@@ -14,6 +14,7 @@ impl<'a> Checker<'a> {
             ast::UnaryOp::Not => UnaryOp::Not,
             ast::UnaryOp::CoNot => UnaryOp::CoNot,
             ast::UnaryOp::Embed => UnaryOp::Embed,
+            ast::UnaryOp::Minus => UnaryOp::Minus,
             _ => {
                 self.unsupported(operand.span());
                 return None;
@@ -22,8 +23,11 @@ impl<'a> Checker<'a> {
         let checked = self.expr(operand);
         let found = checked.ty()?;
         if op.result(found).is_none() {
-            let wanted =
-                if op == UnaryOp::Embed { "a `Bool`" } else { "a `Bool` or a number that fits `EUReal`" };
+            let wanted = match op {
+                UnaryOp::Embed => "a `Bool`",
+                UnaryOp::Minus => "a finite number",
+                _ => "a `Bool` or a number that fits `EUReal`",
+            };
             let symbol = written.symbol();
             let message = format!("`{symbol}` needs {wanted}, but this has type `{found}`");
             let help = format!("`{symbol}` takes only the next operand; for more, write `{symbol}(…)`");
@@ -95,7 +99,7 @@ impl<'a> Checker<'a> {
         let Some((a, b)) = left.ty().zip(right.ty()) else { return };
         let help = match (a, b) {
             (Type::Int, Type::UReal) | (Type::UReal, Type::Int) => {
-                Some("declare one of them as `Real`, which both fit")
+                Some("make one of them `Real`, which both fit; `-1.0` has that type")
             }
             _ if a.is_number() && b.is_number() => {
                 Some("no type holds both ∞ and negative numbers; use `UInt` or `UReal` for the signed one")

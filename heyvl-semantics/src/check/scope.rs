@@ -3,6 +3,7 @@
 use heyvl_syntax::{Span, ast};
 use rustc_hash::FxHashMap;
 
+use super::arithmetic::{ARITHMETIC, Arithmetic};
 use super::distribution::Family;
 use super::{Checker, codes};
 use crate::ir::{FuncId, ProcId, Type, Var};
@@ -20,6 +21,7 @@ pub(super) enum Entity {
     Label,
     Distribution(Family),
     List(ListFunction),
+    Arithmetic(Arithmetic),
 }
 
 /// How a variable is declared.
@@ -74,15 +76,16 @@ impl Entity {
             Entity::Proc(_) => "a proc",
             Entity::Func(..) => "a func",
             Entity::Domain => "a domain",
-            Entity::Axiom => "an axiom",
+            Entity::Axiom => "an axiom or a lemma",
             Entity::Label => "a label",
             Entity::Distribution(_) => "a distribution",
             Entity::List(_) => "a list function",
+            Entity::Arithmetic(_) => "a built-in function",
         }
     }
 
     pub(super) fn is_callable(&self) -> bool {
-        matches!(self, Entity::Proc(_) | Entity::Func(..) | Entity::Distribution(_) | Entity::List(_))
+        !matches!(self, Entity::Var(..) | Entity::Domain | Entity::Axiom | Entity::Label)
     }
 
     fn is_var(&self) -> bool {
@@ -115,7 +118,9 @@ impl Scopes<'_> {
             found.map(|(_, entity)| (entity, Span::default()))
         };
         let Some(entry) = self.entries.get(name).and_then(|entries| entries.last()) else {
-            return built_in();
+            let arithmetic = ARITHMETIC.into_iter().find(|(known, _)| *known == name);
+            return built_in()
+                .or(arithmetic.map(|(_, function)| (Entity::Arithmetic(function), Span::default())));
         };
         let declared = || Some((entry.entity.clone(), entry.span));
         match entry.entity {
@@ -126,7 +131,12 @@ impl Scopes<'_> {
     }
 
     fn names(&self, wanted: fn(&Entity) -> bool) -> Vec<String> {
-        let names = self.declared.iter().copied().chain(BUILT_IN.map(|(name, _)| name));
+        let names = self
+            .declared
+            .iter()
+            .copied()
+            .chain(BUILT_IN.map(|(name, _)| name))
+            .chain(ARITHMETIC.map(|(name, _)| name));
         names
             .filter(|name| self.get(name).is_some_and(|(entity, _)| wanted(&entity)))
             .map(str::to_owned)
@@ -137,9 +147,8 @@ impl Scopes<'_> {
 /// What to write for a function that other languages have.
 fn habit(name: &str) -> Option<&'static str> {
     Some(match name {
-        "min" => "the minimum is `a ⊓ b`, or `a \\cap b`",
-        "max" => "the maximum is `a ⊔ b`, or `a \\cup b`",
-        "pow" | "exp" | "log" | "sqrt" | "abs" | "floor" | "ceil" => {
+        "ceil" => "write `-floor(-x)`",
+        "exp" | "log" | "sqrt" => {
             "it is not built in; declare it as a `func` in a `domain`, with a body or axioms"
         }
         "return" => "there is no `return`; assign the value to an output",
@@ -197,7 +206,11 @@ impl<'a> Checker<'a> {
         noun: &str,
         wanted: fn(&Entity) -> bool,
     ) -> Option<(Entity, Span)> {
-        let found = self.scopes.get(name);
+        // `min` without a call is more likely a missing variable than the function.
+        let found = self
+            .scopes
+            .get(name)
+            .filter(|(entity, _)| wanted(entity) || !matches!(entity, Entity::Arithmetic(_)));
         if let (Some(names), Some((_, declared))) = (&mut self.names, &found) {
             names.uses.insert(span, *declared);
         }

@@ -22,6 +22,9 @@ pub(super) fn unary(op: UnaryOp, operand: Outcome) -> Outcome {
         (UnaryOp::CoNot, a @ Value::Number(_)) => embed(a != INFINITY),
         (UnaryOp::Embed, Value::Bool(a)) => embed(a),
         (UnaryOp::Iverson, Value::Bool(a)) => u32::from(a).into(),
+        (UnaryOp::Minus, Value::Number(Finite(a))) => (-&a).into(),
+        (UnaryOp::Floor, Value::Number(Finite(a))) => a.floor().into(),
+        (UnaryOp::PositivePart, Value::Number(a)) => a.max(Number::ZERO).into(),
         _ => return Err(Unknown::IllTyped),
     })
 }

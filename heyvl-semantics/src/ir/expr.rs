@@ -80,6 +80,12 @@ pub enum UnaryOp {
     Embed,
     /// `[b]`
     Iverson,
+    /// `-a`, at a signed type.
+    Minus,
+    /// `floor(a)`, at an integer type.
+    Floor,
+    /// `max(a, 0)`, at an unsigned type.
+    PositivePart,
 }
 
 /// An operator of a typed [`Expr`] with two operands. The variants are named as in the syntax tree.
@@ -152,6 +158,10 @@ impl UnaryOp {
             UnaryOp::Not | UnaryOp::CoNot => lattice_type(operand, operand),
             UnaryOp::Embed => (*operand == Type::Bool).then_some(Type::EUReal),
             UnaryOp::Iverson => (*operand == Type::Bool).then_some(Type::UInt),
+            UnaryOp::Minus => [Type::Int, Type::Real].into_iter().find(|ty| operand.fits(ty)),
+            _ if !operand.fits(&Type::Real) => None,
+            UnaryOp::Floor => Some(if operand.is_unsigned() { Type::UInt } else { Type::Int }),
+            UnaryOp::PositivePart => Some(if operand.fits(&Type::Int) { Type::UInt } else { Type::UReal }),
         }
     }
 }
@@ -303,6 +313,46 @@ impl Expr {
     pub fn substitute(&self, var: &Var, value: &Expr) -> Self {
         let ty = self.ty().filter(|_| value.fits(var.ty())).cloned();
         Self::typed(ExprKind::Let(var.clone(), value.clone(), self.clone()), ty)
+    }
+
+    /// This expression with each value for its variable, all at once.
+    pub(crate) fn substitute_all(&self, values: &[(Var, Expr)]) -> Self {
+        let copies: Vec<_> = values.iter().map(|(var, _)| Var::new(var.name(), var.ty().clone())).collect();
+        let pairs = || values.iter().zip(&copies);
+        let inner =
+            pairs().fold(self.clone(), |expr, ((var, _), copy)| expr.substitute(var, &Expr::var(copy)));
+        pairs().fold(inner, |expr, ((_, value), copy)| expr.substitute(copy, value))
+    }
+
+    /// The conjunction of all.
+    pub(crate) fn all(conjuncts: impl IntoIterator<Item = Expr>) -> Self {
+        conjuncts.into_iter().reduce(|all, next| all.binary(BinaryOp::And, &next)).unwrap_or(Expr::bool(true))
+    }
+
+    /// The variable that it is, if it is one.
+    pub(crate) fn as_var(&self) -> Option<&Var> {
+        match self.kind() {
+            ExprKind::Var(var) => Some(var),
+            _ => None,
+        }
+    }
+
+    /// The variables of the `forall`s that it starts with, and their scope.
+    pub(crate) fn universal(&self) -> (Vec<Var>, &Expr) {
+        let (mut all, mut scope) = (Vec::new(), self);
+        while let ExprKind::Quantified(Quantifier::Forall, vars, _, body) = scope.kind() {
+            all.extend_from_slice(vars);
+            scope = body;
+        }
+        (all, scope)
+    }
+
+    /// The funcs that it calls, each call on its own.
+    pub(crate) fn calls(&self) -> impl Iterator<Item = (FuncId, &[Expr])> {
+        self.descendants().filter_map(|part| match part.kind() {
+            ExprKind::Call(func, arguments) => Some((*func, &arguments[..])),
+            _ => None,
+        })
     }
 
     /// This expression under a quantifier.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use heyvl_syntax::Span;
 
-use super::{Direction, Expr, Origin, Stmt, Type, Var};
+use super::{Direction, Expr, ExprKind, Origin, Stmt, Type, Var};
 
 /// Names a proc of one program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -85,6 +85,8 @@ pub struct Proc {
     pub posts: Vec<Clause>,
     /// Its body. A proc without one is trusted.
     pub body: Option<Stmt>,
+    /// It stands for a lemma: its inputs are the quantified variables, and its post is the claim.
+    pub is_lemma: bool,
 }
 
 /// A func of a domain.
@@ -104,9 +106,19 @@ pub struct Func {
     pub body: Option<Expr>,
     /// Whether it is marked `@computable`.
     pub computable: bool,
+    /// It is `pow` or `harmonic`, which stand in no domain.
+    pub is_built_in: bool,
 }
 
-/// An axiom of a domain.
+impl Func {
+    /// Its call, given its id.
+    pub(crate) fn call(&self, id: FuncId, arguments: Vec<Expr>) -> Expr {
+        let fits = arguments.iter().zip(&self.parameters).all(|(argument, var)| argument.fits(var.ty()));
+        Expr::typed(ExprKind::Call(id, arguments), fits.then(|| self.result.clone()))
+    }
+}
+
+/// An axiom or a lemma of a domain.
 #[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -117,6 +129,8 @@ pub struct Axiom {
     pub name_span: Span,
     /// The closed Boolean expression that is assumed.
     pub expr: Expr,
+    /// For a lemma, the proc that must be verified before it is.
+    pub proof: Option<ProcId>,
 }
 
 /// The declarations of one global scope, in source order.
@@ -143,7 +157,7 @@ impl Program {
 
     /// Every outermost expression: of clauses, statements, definitions and axioms.
     pub(crate) fn exprs(&self) -> impl Iterator<Item = &Expr> {
-        let in_procs = self.procs.iter().flat_map(|proc| {
+        let in_procs = self.procs.iter().filter(|proc| !proc.is_lemma).flat_map(|proc| {
             let clauses = proc.pres.iter().chain(&proc.posts).map(|clause| &clause.expr);
             clauses.chain(proc.body.iter().flat_map(Stmt::descendants).flat_map(Stmt::exprs))
         });

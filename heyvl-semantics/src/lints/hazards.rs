@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::divisors::{divisors, has_divisor};
 use super::reach::{fact, hit, skeleton};
 use crate::core::{Core, Op, Role, StmtId};
-use crate::ir::{BinaryOp, Direction, Distribution, Expr, ExprKind, FuncId, Message, ProcId, Program, Stmt};
+use crate::ir::{BinaryOp, Direction, Distribution, Expr, FuncId, Message, ProcId, Program, Stmt};
 use crate::{Budget, Dependencies, Stopped, Theory, codes, constant};
 
 /// A program in which each place that may go wrong is a statement that is hit if it does.
@@ -30,7 +30,8 @@ impl Hazards {
         let is_risky = |op: &Op| {
             expr_of(op).is_some_and(|e| seen.insert(e.identity()) && (is_open_flip(op) || has_divisor(e)))
         };
-        if !core.nodes().map(|(_, node)| &node.op).any(is_risky) {
+        if !core.nodes().filter(|(_, node)| node.role != Role::Known).map(|(_, node)| &node.op).any(is_risky)
+        {
             return Ok(None);
         }
         let pres = core.nodes().filter_map(|(_, node)| match (&node.op, node.role) {
@@ -39,8 +40,8 @@ impl Hazards {
         });
         let body = skeleton(core, core.root(), &mut |_, node| {
             let Some(e) = expr_of(&node.op).filter(|_| budget.check().is_ok()) else { return Vec::new() };
-            let mut stmts =
-                divisors(e, &|span| node.role != Role::Generated || !is_in_a_clause(program, span));
+            let is_own = |span| node.role != Role::Generated || !is_in_a_clause(program, span);
+            let mut stmts = if node.role == Role::Known { Vec::new() } else { divisors(e, &is_own) };
             if is_open_flip(&node.op) {
                 let warning =
                     Message::error(codes::PROBABILITY_ABOVE_ONE, "this probability might be above 1")
@@ -100,12 +101,17 @@ pub fn hazardous_declarations(
         budget.check()
     };
     let divisors = |expr| divisors(expr, &|_| true);
-    for (id, func) in program.funcs() {
+    for (id, func) in program.funcs().filter(|(_, func)| !func.is_built_in) {
         if let Some(body) = func.body.as_ref().filter(|body| has_divisor(body)) {
             add(users.of_funcs.get(&id), calls_a_func(body), divisors(body))?;
         }
     }
-    for (index, axiom) in program.axioms().iter().enumerate().filter(|(_, axiom)| has_divisor(&axiom.expr)) {
+    for (index, axiom) in program
+        .axioms()
+        .iter()
+        .enumerate()
+        .filter(|(_, axiom)| axiom.proof.is_none() && has_divisor(&axiom.expr))
+    {
         add(users.of_axioms.get(&index), calls_a_func(&axiom.expr), divisors(&axiom.expr))?;
     }
     for (id, proc) in program.procs().filter(|(_, proc)| proc.body.is_none()) {
@@ -144,7 +150,7 @@ impl Users {
 }
 
 fn calls_a_func(expr: &Expr) -> bool {
-    expr.descendants().any(|part| matches!(part.kind(), ExprKind::Call(..)))
+    expr.calls().next().is_some()
 }
 
 fn is_in_a_clause(program: &Program, span: Span) -> bool {

@@ -1,18 +1,47 @@
 //! Beginners' traps that show without a solver.
 
-use heyvl_syntax::Diagnostic;
+use heyvl_syntax::{Diagnostic, deep};
 
-use crate::ir::{BinaryOp, Direction, Expr, ExprKind, Program, UnaryOp};
+use crate::ir::{BinaryOp, Direction, Expr, ExprKind, Proc, ProcId, Program, Stmt, StmtKind, UnaryOp};
 use crate::{codes, constant};
 
-/// A warning for each subtraction of constants that truncates, and for each `?(b)` as the pre of a
-/// coproc.
+/// A warning for each subtraction of constants that truncates, each `?(b)` as the pre of a coproc, and
+/// each recursive call that gets nowhere.
 pub fn traps(program: &Program) -> Vec<Diagnostic> {
     let mut warnings: Vec<_> = program.exprs().flat_map(Expr::descendants).filter_map(truncation).collect();
     for (_, coproc) in program.procs().filter(|(_, proc)| proc.direction == Direction::Up) {
         warnings.extend(coproc.pres.iter().filter_map(|pre| embedded_pre(&pre.expr)));
     }
+    for (id, proc) in program.procs() {
+        proc.body.iter().for_each(|body| _ = circular_calls(id, proc, body, &mut warnings));
+    }
     warnings
+}
+
+/// Warns of the calls of a proc to itself on its own inputs, as far as nothing random comes before
+/// them. Returns whether what follows `stmt` is still reached so.
+fn circular_calls(id: ProcId, proc: &Proc, stmt: &Stmt, warnings: &mut Vec<Diagnostic>) -> bool {
+    let mut inner = |child| deep(|| circular_calls(id, proc, child, warnings));
+    match stmt.kind() {
+        StmtKind::Call(targets, callee, arguments) => {
+            if *callee == id
+                && arguments.iter().zip(&proc.inputs).all(|(given, input)| given.as_var() == Some(input))
+            {
+                let message = "this call has the arguments of its caller, so the recursion never ends and proves any post";
+                let help = "make an argument smaller; a fact about funcs can be a `lemma`, which is proved by induction";
+                let warning = Diagnostic::warning(
+                    codes::CIRCULAR_RECURSION,
+                    stmt.span().unwrap_or(proc.name_span),
+                    message,
+                );
+                warnings.push(warning.with_help(help));
+            }
+            targets.is_empty()
+        }
+        StmtKind::Sample(..) | StmtKind::While(_) | StmtKind::Specification(..) => false,
+        StmtKind::If(_, a, b) | StmtKind::Choice(_, a, b) => inner(a) & inner(b),
+        _ => stmt.children().into_iter().all(inner),
+    }
 }
 
 fn truncation(expr: &Expr) -> Option<Diagnostic> {

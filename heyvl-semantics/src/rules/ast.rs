@@ -117,6 +117,9 @@ impl LoopRule for Ast {
             site.exit(Stmt::block([]), &invariant),
         ]);
         let rewriting = Rewriting::new(summary, Approximation::proving(direction)).read_as(Calculus::Wp);
-        conditions.into_iter().fold(rewriting, Rewriting::with_side_condition)
+        conditions
+            .into_iter()
+            .map(SideCondition::with_entry_facts)
+            .fold(rewriting, Rewriting::with_side_condition)
     }
 }

@@ -18,6 +18,7 @@ use heyvl_syntax::Diagnostic;
 pub(crate) use rewriting::Range;
 pub use rewriting::{Approximation, Rewriting, SideCondition};
 pub use site::Loop;
+pub(crate) use site::modified;
 
 use crate::ir::Type;
 

@@ -84,6 +84,9 @@ impl LoopRule for Ost {
         let guarantee = Comparison::Guarantee("the post of `@ost`".into());
         let summary = site.summary(&invariant, Stmt::new(StmtKind::Assume(Down, post)), guarantee);
         let rewriting = Rewriting::new(summary, Approximation::Under).read_as(Calculus::Wp);
-        conditions.into_iter().fold(rewriting, Rewriting::with_side_condition)
+        conditions
+            .into_iter()
+            .map(SideCondition::with_entry_facts)
+            .fold(rewriting, Rewriting::with_side_condition)
     }
 }

@@ -79,6 +79,9 @@ impl LoopRule for Past {
         let payment = Stmt::block(pays.then(|| Stmt::new(StmtKind::Reward(ranking.clone()))));
         let rewriting = Rewriting::new(site.exit(payment, &always), Approximation::proving(site.direction()))
             .read_as(Calculus::Wp);
-        conditions.into_iter().fold(rewriting, Rewriting::with_side_condition)
+        conditions
+            .into_iter()
+            .map(SideCondition::with_entry_facts)
+            .fold(rewriting, Rewriting::with_side_condition)
     }
 }

@@ -21,12 +21,14 @@ impl Approximation {
     }
 }
 
-/// Something that a rule needs in all states. Nothing known at the loop carries over to it.
+/// Something that a rule needs in all states. Nothing known at the loop carries over to it, unless
+/// it [asks for that](Self::with_entry_facts).
 #[derive(Clone, Debug)]
 pub struct SideCondition {
     pub(crate) message: Message,
     pub(crate) direction: Direction,
     pub(crate) program: Stmt,
+    pub(crate) uses_entry_facts: bool,
 }
 
 impl SideCondition {
@@ -52,7 +54,14 @@ impl SideCondition {
             body,
             Stmt::new(StmtKind::Assert(direction, post.clone())),
         ]);
-        Self { message, direction, program }
+        Self { message, direction, program, uses_entry_facts: false }
+    }
+
+    /// Lets it assume what is known, at every entry of the loop, about the variables that the loop does
+    /// not modify. The rule must then be sound for each fixed value of those variables on its own.
+    #[must_use]
+    pub fn with_entry_facts(self) -> Self {
+        Self { uses_entry_facts: true, ..self }
     }
 }
 

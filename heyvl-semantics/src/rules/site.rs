@@ -78,15 +78,7 @@ impl<'a> Loop<'a> {
 
     /// M: the variables declared outside the body that it may change.
     pub fn modified(&self) -> Vec<Var> {
-        let mut local = FxHashSet::default();
-        let mut modified = IndexSet::new();
-        for stmt in self.written.body.descendants() {
-            match stmt.kind() {
-                StmtKind::Declare(var, _) => local.extend([var]),
-                _ => modified.extend(stmt.targets().iter().filter(|var| !local.contains(var)).cloned()),
-            }
-        }
-        modified.into_iter().collect()
+        modified(&self.written.body)
     }
 
     /// `if G { B; then }`
@@ -139,6 +131,19 @@ impl<'a> Loop<'a> {
         let help = "this rule is about the least fixed point: annotate the proc with `@wp` or `@ert`";
         Some(Diagnostic::error(codes::RULE_CALCULUS, self.span(), message).with_help(help))
     }
+}
+
+/// The variables declared outside `body` that it may change.
+pub(crate) fn modified(body: &Stmt) -> Vec<Var> {
+    let mut local = FxHashSet::default();
+    let mut modified = IndexSet::new();
+    for stmt in body.descendants() {
+        match stmt.kind() {
+            StmtKind::Declare(var, _) => local.extend([var]),
+            _ => modified.extend(stmt.targets().iter().filter(|var| !local.contains(var)).cloned()),
+        }
+    }
+    modified.into_iter().collect()
 }
 
 /// `assert value; assume 0` or its dual, which has that value whatever follows.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use heyvl_syntax::deep;
 
 use super::construct::plain_sum;
-use super::{Term, TermId, Terms};
+use super::{Sort, Term, TermId, Terms};
 use crate::ir::Direction;
 use crate::{Rational, Stopped};
 
@@ -225,6 +225,21 @@ impl Terms {
             return self.weighted(&[(a, factor)]);
         }
         self.intern(Term::Div(signed, a, b))
+    }
+
+    /// Whole summands move out.
+    pub(super) fn normal_floor(&mut self, a: TermId) -> TermId {
+        let Linear { constant, parts } = self.linear([(a, &Rational::ONE)]);
+        let is_whole =
+            |(part, weight): &(TermId, Rational)| weight.is_integer() && *self.sort(*part) == Sort::Int;
+        let (whole, parts): (Vec<_>, Vec<_>) = parts.into_iter().partition(is_whole);
+        let whole = self.linear_term(Linear { constant: constant.floor(), parts: whole });
+        if parts.is_empty() {
+            return whole;
+        }
+        let rest = self.linear_term(Linear { constant: &constant - &constant.floor(), parts });
+        let rest = self.intern(Term::Floor(rest));
+        self.sum(whole, rest)
     }
 
     pub(super) fn normal_rem(&mut self, signed: bool, a: TermId, b: TermId) -> TermId {

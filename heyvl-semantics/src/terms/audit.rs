@@ -243,6 +243,7 @@ impl Point<'_> {
                 let ty = if signed { Type::Int } else { Type::UInt };
                 a.checked_rem_euclid(&b).map_or_else(|| by_zero(ty, &a), Value::from)
             }
+            Term::Floor(a) => self.finite(a)?.floor().into(),
             Term::Monus(a, b) => match (self.unsigned(a)?, self.unsigned(b)?) {
                 (a, b) if a <= b => Number::ZERO.into(),
                 (Number::Finite(a), Number::Finite(b)) => (&a - &b).into(),

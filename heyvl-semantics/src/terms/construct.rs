@@ -117,6 +117,12 @@ impl Terms {
         self.audited(|| Term::Rem(signed, a, b), result)
     }
 
+    /// `floor(a)` for a finite term.
+    pub fn floor(&mut self, a: TermId) -> TermId {
+        let result = self.normal_floor(a);
+        self.audited(|| Term::Floor(a), result)
+    }
+
     /// `a ⊓ b` going down, `a ⊔ b` going up.
     pub fn meet(&mut self, direction: Direction, a: TermId, b: TermId) -> TermId {
         let result = self.normal_meet(direction, a, b);

@@ -206,6 +206,7 @@ impl<'a> Evaluation<'a> {
                 Some(remainder) => remainder.into(),
                 None => self.apply(term)?,
             },
+            Term::Floor(a) => self.finite(a)?.floor().into(),
             Term::Monus(a, b) => match (self.number(a)?, self.opposed(b)?) {
                 (a, b) if a <= b => Number::ZERO.into(),
                 (Number::Finite(a), Number::Finite(b)) => (&a - &b).into(),

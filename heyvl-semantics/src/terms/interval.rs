@@ -166,6 +166,10 @@ impl Terms {
                 _ if signed && !of(b).excludes_zero() => Interval::ALL,
                 _ => Interval::UNSIGNED,
             },
+            Term::Floor(a) => {
+                let floor = |end: &Number| end.finite().map_or(Number::Infinity, |end| end.floor().into());
+                Interval { low: of(a).low.as_ref().map(floor), high: floor(&of(a).high) }
+            }
             Term::Meet(direction, a, b) => {
                 let (a, b) = (of(a).clone(), of(b).clone());
                 match direction {

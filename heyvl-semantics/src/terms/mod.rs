@@ -311,7 +311,7 @@ impl Terms {
             Term::Bool(_) | Term::Not(_) | Term::And(_) | Term::Eq(..) | Term::Le(..) => Sort::Bool,
             Term::Forall(_) | Term::IsInfinite(_) => Sort::Bool,
             Term::Number(value) if value.is_integer() => Sort::Int,
-            Term::Len(_) | Term::Rem(..) => Sort::Int,
+            Term::Len(_) | Term::Rem(..) | Term::Floor(_) => Sort::Int,
             Term::Number(_) | Term::Div(..) | Term::FinitePart(_) => Sort::Real,
             Term::Infinity | Term::Implies(..) | Term::Compare(..) | Term::Extremum(..) | Term::Monus(..) => {
                 Sort::Extended

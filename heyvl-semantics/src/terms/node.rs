@@ -103,6 +103,8 @@ pub enum Term {
     Div(bool, TermId, TermId),
     /// A Euclidean remainder at a signed (`true`) or an unsigned type.
     Rem(bool, TermId, TermId),
+    /// The largest whole number that is not above a finite term.
+    Floor(TermId),
     /// `a ∸ b` where an operand may be ∞.
     Monus(TermId, TermId),
     /// The minimum (down) or the maximum (up).

@@ -138,6 +138,7 @@ impl Printer<'_> {
             Term::Call(ref function, ref arguments) => {
                 self.around(&format!("{}(", function.name), arguments, ")")
             }
+            Term::Floor(a) => self.around("floor(", &[a], ")"),
             Term::Len(list) => self.around("len(", &[list], ")"),
             Term::Select(list, index) => self.around("select(", &[list, index], ")"),
             Term::Store(list, index, value) => self.around("store(", &[list, index, value], ")"),

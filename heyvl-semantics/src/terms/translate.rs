@@ -189,6 +189,9 @@ fn unary(terms: &mut Terms, op: UnaryOp, ty: &Type, operand: TermId) -> TermId {
         UnaryOp::CoNot => terms.negate(Up, operand),
         UnaryOp::Embed => terms.embed(operand),
         UnaryOp::Iverson => terms.ite(operand, TermId::ONE, TermId::ZERO),
+        UnaryOp::Minus => terms.difference(TermId::ZERO, operand),
+        UnaryOp::Floor => terms.floor(operand),
+        UnaryOp::PositivePart => terms.meet(Up, operand, TermId::ZERO),
     }
 }
 

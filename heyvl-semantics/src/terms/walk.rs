@@ -12,7 +12,7 @@ impl Term {
         use Term::*;
         match *self {
             Bool(_) | Number(_) | Infinity | Symbol(_) => {}
-            Not(a) | Len(a) | IsInfinite(a) | FinitePart(a) => visit(a),
+            Not(a) | Floor(a) | Len(a) | IsInfinite(a) | FinitePart(a) => visit(a),
             Eq(a, b) | Le(a, b) | Mul(a, b) | Monus(a, b) | Select(a, b) => {
                 [a, b].into_iter().for_each(visit)
             }
@@ -137,6 +137,7 @@ impl Terms {
             Term::Mul(..) => self.mul(new[0], new[1]),
             Term::Div(signed, ..) => self.div(signed, new[0], new[1]),
             Term::Rem(signed, ..) => self.rem(signed, new[0], new[1]),
+            Term::Floor(_) => self.floor(new[0]),
             Term::Monus(..) => self.monus(new[0], new[1]),
             Term::Meet(direction, ..) => self.meet(direction, new[0], new[1]),
             Term::Implies(direction, ..) => self.implies(direction, new[0], new[1]),

@@ -19,6 +19,11 @@ impl Writer {
                 ExprKind::Unary(UnaryOp::Embed, a) => ast::Expr::embed(self.expr(a)?),
                 ExprKind::Unary(UnaryOp::Not, a) => ast::Expr::unary(ast::UnaryOp::Not, self.expr(a)?),
                 ExprKind::Unary(UnaryOp::CoNot, a) => ast::Expr::unary(ast::UnaryOp::CoNot, self.expr(a)?),
+                ExprKind::Unary(UnaryOp::Minus, a) => ast::Expr::unary(ast::UnaryOp::Minus, self.expr(a)?),
+                ExprKind::Unary(UnaryOp::Floor, a) => ast::Expr::call("floor", [self.expr(a)?]),
+                ExprKind::Unary(UnaryOp::PositivePart, a) => {
+                    ast::Expr::call("max", [self.expr(a)?, ast::Expr::integer(0)])
+                }
                 ExprKind::Binary(op, a, b) => ast::Expr::binary(operator(*op), self.expr(a)?, self.expr(b)?),
                 ExprKind::Ite(c, a, b) => ast::Expr::ite(self.expr(c)?, self.expr(a)?, self.expr(b)?),
                 ExprKind::Let(var, value, body) => {
@@ -67,14 +72,12 @@ impl Writer {
         let literal = ast::Expr::number(digits.parse().map_err(|_| Stopped::IllFormed)?);
         Ok(match ty {
             Type::UInt | Type::UReal => literal,
-            _ if value.is_negative() => {
-                ast::Expr::binary(ast::BinaryOp::Sub, self.cast(ast::Expr::integer(0), ty), literal)
-            }
+            _ if value.is_negative() => ast::Expr::unary(ast::UnaryOp::Minus, literal),
             _ => self.cast(literal, ty),
         })
     }
 
-    /// HeyVL has no casts and no signed literals, so this calls the identity on `ty`.
+    /// HeyVL has no casts, so this calls the identity on `ty`.
     fn cast(&mut self, value: ast::Expr, ty: &Type) -> ast::Expr {
         if !self.casts.contains_key(ty) {
             let name = self.fresh(&format!("as_{ty}"));

@@ -4,7 +4,7 @@ mod lessons;
 mod propose;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::core::{Core, Node, Role};
+use heyvl_semantics::core::{Core, Node, Op, Role};
 use heyvl_semantics::ir::Type;
 use heyvl_semantics::terms::{Evaluation, Interpretation, TermId, Terms};
 use heyvl_semantics::vp::{Step, Switches, Trace};
@@ -275,18 +275,21 @@ impl Oracle for SolverOracle<'_, '_> {
     }
 }
 
-/// The switches for the statements of `condition` that are written in the proc. One is on while all its
-/// copies in the goal are.
+/// The switches for the statements of `condition` that are written in the proc, or state a fact that
+/// a call gives. One is on while all its copies in the goal are.
 fn shared_switches(terms: &mut Terms, goal: &Core, in_goal: &Switches, condition: &Core) -> Switches {
-    let is_written = |node: &Node| node.role != Role::Generated && kind(node).is_some();
     let mut copies: FxHashMap<_, Vec<_>> = FxHashMap::default();
-    for (&id, &on) in in_goal.iter().filter(|(id, _)| is_written(&goal[**id])) {
-        copies.entry(goal[id].origin).or_default().push(on);
-    }
-    let written = condition.reachable().filter(|&id| is_written(&condition[id]));
-    written
-        .filter_map(|id| Some((id, terms.all(copies.get(&condition[id].origin)?.iter().copied()))))
-        .collect()
+    in_goal
+        .iter()
+        .for_each(|(&id, &on)| copies.entry(goal[id].origin).or_default().push((goal[id].role, on)));
+    let switch = |id| {
+        let node: &Node = &condition[id];
+        (node.role != Role::Generated && kind(node).is_some()).then_some(())?;
+        let is_fact = node.role == Role::Known && matches!(node.op, Op::Assume(..));
+        let own = copies.get(&node.origin)?.iter().filter(|(role, _)| is_fact || *role != Role::Generated);
+        Some((id, terms.all(own.map(|&(_, on)| on)))).filter(|(_, on)| *on != TermId::TRUE)
+    };
+    condition.reachable().filter_map(switch).collect()
 }
 
 /// Applies as many of `changes` to a selection as `accepts` allows, until that has no answer.

@@ -204,6 +204,15 @@ impl Encoder {
                 let unknown = self.sorts.clamped(if signed { &Type::Real } else { &Type::UReal }, unknown);
                 b.eq(real(&Rational::ZERO)).ite(&unknown, &a.div(&b).into())
             }
+            Term::Floor(quotient) => match self.nodes[&quotient].term {
+                // Z3 knows far more of a whole-number quotient than of a rounded one.
+                Term::Div(_, a, b) if [a, b].iter().all(|part| self.nodes[part].sort == Sort::Int) => self
+                    .int(b)
+                    .gt(Int::from_i64(0))
+                    .ite(&self.int(a).div(self.int(b)), &self.int(quotient))
+                    .into(),
+                _ => self.int(quotient).into(),
+            },
             Term::Rem(signed, a, b) => {
                 let (a, b) = (self.int(a), self.int(b));
                 let unknown = self.sorts.by_zero(Head::RemByZero(signed), &a);

@@ -27,6 +27,15 @@ pub(crate) enum Engine {
     Incremental,
     /// Z3's own choice of tactic. It gives no unsatisfiable cores.
     Tactic,
+    /// The decision procedure for polynomials over the reals. It gives no cores either.
+    Nlsat,
+}
+
+impl Engine {
+    /// Whether it takes assumptions, and more assertions after a check.
+    fn is_kept(self) -> bool {
+        matches!(self, Engine::Core | Engine::Incremental)
+    }
 }
 
 /// One way to run Z3.
@@ -37,9 +46,22 @@ pub(crate) struct Setting {
     pub(crate) model_based: bool,
     /// The older simplex solver in place of the default.
     pub(crate) old_arithmetic: bool,
+    /// Without the procedures that hardly count their work.
+    pub(crate) counted: bool,
     pub(crate) seed: u32,
     /// How many levels deep the quantified definitions are unfolded.
     pub(crate) fuel: u32,
+}
+
+impl Setting {
+    pub(crate) const USUAL: Setting = Setting {
+        engine: Engine::Core,
+        model_based: true,
+        old_arithmetic: false,
+        counted: false,
+        seed: 0,
+        fuel: 0,
+    };
 }
 
 /// Something to assert.
@@ -61,8 +83,9 @@ impl Assertion {
     }
 }
 
-/// Checks with the same key go to one Z3 solver, and their assertions only ever grow.
-pub(crate) type SessionKey = (usize, bool, Setting);
+/// Checks with the same key go to one Z3 solver, and their assertions only ever grow. It has
+/// the query, and how many lemmas and definitions come before that.
+pub(crate) type SessionKey = (usize, usize, Setting);
 
 pub(crate) struct Check<'a> {
     pub(crate) key: SessionKey,
@@ -134,12 +157,12 @@ impl Solver {
         budget: &Budget,
     ) -> (Reply, Vec<String>) {
         let key @ (.., setting) = check.key;
-        let known = match setting.engine {
-            Engine::Core | Engine::Incremental => {
-                self.asserted.insert(key, check.assertions.len()).unwrap_or(0)
-            }
-            Engine::Tactic => 0,
-        };
+        let known = setting
+            .engine
+            .is_kept()
+            .then(|| self.asserted.insert(key, check.assertions.len()))
+            .flatten()
+            .unwrap_or(0);
         let (assertions, assumptions) = (check.assertions[known..].to_vec(), check.assumptions.to_vec());
         let roots =
             assertions.iter().flat_map(Assertion::terms).chain(assumptions.iter().map(|&(symbol, _)| symbol));

@@ -76,11 +76,11 @@ impl Sessions {
             if matches!(reply, Reply::Sat(_))
                 && !session.lists.are_told_apart(check.encoder, &session.formulas)
             {
-                reply = check.with_canonical_lists(&session, setting.seed);
+                reply = check.with_canonical_lists(&session, setting);
             }
         }
         let scripts = check.scripts.unwrap_or_default();
-        if setting.engine != Engine::Tactic {
+        if setting.engine.is_kept() {
             self.kept.insert(key, session);
         }
         (reply, scripts)
@@ -102,7 +102,7 @@ impl Check<'_> {
         let literals = self.literals;
         let script = self.scripts.is_some().then(|| session.dump(&self.encoder.sorts, literals, setting));
         session.limit(self.resources);
-        let result = if setting.engine != Engine::Tactic {
+        let result = if setting.engine.is_kept() {
             session.solver.check_assumptions(literals)
         } else {
             literals.iter().for_each(|literal| session.solver.assert(literal));
@@ -112,7 +112,7 @@ impl Check<'_> {
             scripts.push(format!("; {}\n{script}", format!("{result:?}").to_lowercase()));
         }
         match result {
-            SatResult::Unsat if setting.engine != Engine::Tactic => {
+            SatResult::Unsat if setting.engine.is_kept() => {
                 let core: FxHashSet<_> = session.solver.get_unsat_core().into_iter().collect();
                 let used: Vec<_> =
                     (0..literals.len()).filter(|&index| core.contains(&literals[index])).collect();
@@ -132,9 +132,8 @@ impl Check<'_> {
 
     /// Asks again, after a model that may rest on a function telling one list from itself. These facts
     /// slow Z3 down, so they stay out of the first question.
-    fn with_canonical_lists(&mut self, session: &Session, seed: u32) -> Reply {
-        let setting =
-            Setting { engine: Engine::Core, model_based: true, old_arithmetic: false, seed, fuel: 0 };
+    fn with_canonical_lists(&mut self, session: &Session, Setting { seed, counted, .. }: Setting) -> Reply {
+        let setting = Setting { seed, counted, ..Setting::USUAL };
         let mut strict = Session::new(setting);
         let facts = extensionality::facts(self.encoder, &session.visited);
         session.solver.get_assertions().iter().chain(&facts).for_each(|fact| strict.solver.assert(fact));
@@ -168,8 +167,13 @@ enum Value {
 
 /// The options of Z3's `smt` module for a setting.
 fn options(setting: Setting) -> Vec<(&'static str, Value)> {
-    let mut options = vec![("random_seed", Value::Number(setting.seed))];
-    if setting.engine != Engine::Tactic {
+    let mut options = Vec::from_iter(
+        (setting.engine != Engine::Nlsat).then_some(("random_seed", Value::Number(setting.seed))),
+    );
+    options.extend(
+        (setting.counted && setting.engine.is_kept()).then_some(("arith.nl.nra", Value::Bool(false))),
+    );
+    if setting.engine.is_kept() {
         options.extend([
             ("mbqi", Value::Bool(setting.model_based)),
             ("arith.solver", Value::Number(if setting.old_arithmetic { 2 } else { 6 })),
@@ -207,9 +211,12 @@ pub(super) fn configure(solver: &z3::Solver, setting: Setting, gives_cores: bool
 
 impl Session {
     fn new(setting: Setting) -> Session {
-        let solver =
-            if setting.engine == Engine::Core { Tactic::new("smt").solver() } else { z3::Solver::new() };
-        configure(&solver, setting, setting.engine != Engine::Tactic);
+        let solver = match setting.engine {
+            Engine::Core => Tactic::new("smt").solver(),
+            Engine::Nlsat => Tactic::new("qfnra-nlsat").solver(),
+            Engine::Incremental | Engine::Tactic => z3::Solver::new(),
+        };
+        configure(&solver, setting, setting.engine.is_kept());
         Session {
             solver,
             visited: FxHashSet::default(),
@@ -302,6 +309,7 @@ impl Session {
             Engine::Core => "(check-sat-using smt)\n",
             Engine::Incremental => "(push)\n(check-sat)\n",
             Engine::Tactic => "(check-sat)\n",
+            Engine::Nlsat => "(check-sat-using qfnra-nlsat)\n",
         }
     }
 }

@@ -33,10 +33,10 @@ pub(super) fn as_bound(terms: &Terms, atom: TermId) -> Option<(TermId, &Rational
 }
 
 /// A constant, or just below or above it.
-pub(super) type Point = (Rational, Ordering);
+pub(crate) type Point = (Rational, Ordering);
 
 /// The quantity that a literal bounds, and its least and greatest value.
-pub(super) fn limits(terms: &Terms, literal: TermId) -> Option<(TermId, Option<Point>, Option<Point>)> {
+pub(crate) fn limits(terms: &Terms, literal: TermId) -> Option<(TermId, Option<Point>, Option<Point>)> {
     let (atom, holds) = if let Term::Not(atom) = terms[literal] { (atom, false) } else { (literal, true) };
     let (quantity, constant) = as_bound(terms, atom)?;
     let beside = |side: Ordering| match terms.sort(quantity) {

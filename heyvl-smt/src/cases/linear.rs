@@ -121,6 +121,11 @@ impl System {
         let at = |end: &Rational| (end.clone(), Ordering::Equal);
         let (low, high) = terms.interval(unknown).ends();
         self.between(terms, vec![(unknown, Rational::ONE)], low.map(at), high.map(at));
+        if let Term::Floor(inner) = terms[unknown] {
+            further.push(inner);
+            let row = vec![(inner, Rational::ONE), (unknown, (-1).into())];
+            self.between(terms, row, Some(at(&Rational::ZERO)), Some((Rational::ONE, Ordering::Less)));
+        }
         if let Term::Sum(offset, parts) = &terms[unknown]
             && !terms.is_extended(unknown)
         {

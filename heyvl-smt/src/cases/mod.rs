@@ -16,6 +16,7 @@ use heyvl_semantics::terms::{Features, Sort, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::Choices;
+pub(crate) use cube::limits;
 use cube::{Cube, as_bound};
 pub(crate) use polynomial::degree;
 
@@ -34,6 +35,8 @@ pub(crate) struct Case {
     /// The calls whose definitions were added, and how many levels of them.
     pub(crate) unfolded: FxHashSet<TermId>,
     pub(crate) depth: usize,
+    /// The depth and the number of lemmas when those were last instantiated.
+    pub(crate) instantiated: (usize, usize),
 }
 
 impl Case {
@@ -79,7 +82,13 @@ impl Cases {
         let room = ROOM + 6 * size;
         let (mut cases, cube) =
             (Self { open: Vec::new(), room, work: 0 }, Cube::new(terms, formula, size > LONG));
-        cases.push(Case { cube, rest: formula, unfolded: FxHashSet::default(), depth: 0 });
+        cases.push(Case {
+            cube,
+            rest: formula,
+            unfolded: FxHashSet::default(),
+            depth: 0,
+            instantiated: (0, 0),
+        });
         cases
     }
 

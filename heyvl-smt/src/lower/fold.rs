@@ -1,7 +1,6 @@
-//! Folding ∞ into Boolean conditions, and defining the extrema that stay.
+//! Folding ∞ into Boolean conditions.
 
 use heyvl_semantics::ir::Direction::{self, Down, Up};
-use heyvl_semantics::ir::Type;
 use heyvl_semantics::terms::{Binder, Features, Term, TermId, Terms};
 use heyvl_semantics::{Rational, Stopped};
 use heyvl_syntax::deep;
@@ -14,20 +13,20 @@ const PUSHES: usize = 100_000;
 
 /// A number that may be ∞, as whether it is and what it is otherwise.
 #[derive(Clone, Copy)]
-struct Split {
-    infinite: TermId,
-    finite: TermId,
+pub(super) struct Split {
+    pub(super) infinite: TermId,
+    pub(super) finite: TermId,
 }
 
 pub(super) struct Fold<'a> {
-    terms: &'a mut Terms,
+    pub(super) terms: &'a mut Terms,
     encoding: Encoding,
     /// The symbols of the quantifiers that stay.
-    bound: FxHashSet<TermId>,
+    pub(super) bound: FxHashSet<TermId>,
     /// What makes the function for each extremum that stays equal to it.
-    definitions: Vec<TermId>,
+    pub(super) definitions: Vec<TermId>,
     folded: FxHashMap<TermId, TermId>,
-    extrema: FxHashMap<TermId, TermId>,
+    pub(super) extrema: FxHashMap<TermId, TermId>,
     splits: FxHashMap<TermId, Split>,
     comparisons: FxHashMap<(Direction, TermId, TermId), TermId>,
 }
@@ -60,7 +59,7 @@ impl<'a> Fold<'a> {
     }
 
     /// An equal term in which ∞ is left only in symbols, calls, lists and their arguments.
-    fn term(&mut self, term: TermId) -> Result<TermId, Stopped> {
+    pub(super) fn term(&mut self, term: TermId) -> Result<TermId, Stopped> {
         if !self.terms.has(term, Features::EXTENDED) {
             return Ok(term);
         }
@@ -171,14 +170,19 @@ impl<'a> Fold<'a> {
         self.terms.reachable([term], |part| part >= oldest).iter().any(|part| binder.symbols.contains(part))
     }
 
-    fn forall(&mut self, binder: &Binder, more: Vec<TermId>, body: TermId) -> Result<TermId, Stopped> {
+    pub(super) fn forall(
+        &mut self,
+        binder: &Binder,
+        more: Vec<TermId>,
+        body: TermId,
+    ) -> Result<TermId, Stopped> {
         let triggers =
             binder.triggers.iter().map(|trigger| trigger.iter().map(|&term| self.term(term)).collect());
         let triggers = triggers.collect::<Result<_, _>>()?;
         Ok(self.terms.forall([more, binder.symbols.clone()].concat(), triggers, body))
     }
 
-    fn split(&mut self, term: TermId) -> Result<Split, Stopped> {
+    pub(super) fn split(&mut self, term: TermId) -> Result<Split, Stopped> {
         if let Some(&known) = self.splits.get(&term) {
             return Ok(known);
         }
@@ -276,90 +280,5 @@ impl<'a> Fold<'a> {
             term = binder.body;
         }
         matches!(self.terms[term], Term::Compare(..)) || self.terms.as_embedded(term).is_some()
-    }
-
-    /// A new function of the bound symbols around an extremum, defined to be its best bound. It
-    /// always exists, so the definition excludes no state.
-    fn extremum(&mut self, term: TermId, direction: Direction, binder: &Binder) -> Result<TermId, Stopped> {
-        if let Some(&known) = self.extrema.get(&term) {
-            return Ok(known);
-        }
-        let mut outer = self.terms.free_symbols([term]);
-        outer.retain(|symbol| self.bound.contains(symbol));
-        let types: Vec<_> = outer
-            .iter()
-            .filter_map(|&symbol| self.terms.declared_type(&self.terms[symbol]).cloned())
-            .collect();
-        // Without the datatype, Z3 can eliminate the quantifiers of a linear definition.
-        let [infinite, finite] = [Type::Bool, Type::UReal].map(|ty| {
-            let name = direction.pick("inf", "sup");
-            let unknown = if outer.is_empty() {
-                self.terms.fresh(name, ty)
-            } else {
-                let function = self.terms.fresh_function(name, types.clone(), ty, None);
-                self.terms.call(&function, &outer)
-            };
-            self.terms.exempt_from_audit(unknown);
-            unknown
-        });
-        let value = self.terms.ite(infinite, TermId::INFINITY, finite);
-        let outer_is_empty = outer.is_empty();
-        // A bound that is better than `value` can be taken finite, as the reals are dense.
-        let other = self.terms.fresh("bound", Type::UReal);
-        let mut bounds = |a, b| {
-            let holds = self.terms.bounds(direction, a, b);
-            self.term(holds)
-        };
-        let (is_bound, other_is_bound, is_best) =
-            (bounds(value, binder.body)?, bounds(other, binder.body)?, bounds(other, value)?);
-        let is_bound = self.forall(binder, outer.clone(), is_bound)?;
-        let other_is_bound = self.forall(binder, Vec::new(), other_is_bound)?;
-        let is_best = self.terms.only_if(other_is_bound, is_best);
-        let is_best = self.terms.forall([outer, vec![other]].concat(), Vec::new(), is_best);
-        // A bound that is attained is the best one, and Z3 finds such a model far more easily.
-        let attained = if outer_is_empty { self.attained(direction, binder, value)? } else { TermId::FALSE };
-        self.definitions.extend([is_bound, self.terms.or(attained, is_best)]);
-        if outer_is_empty {
-            self.far_out(direction, binder, value, finite)?;
-        }
-        self.extrema.insert(term, value);
-        Ok(value)
-    }
-
-    /// That the scope reaches `value` at new symbols.
-    fn attained(&mut self, direction: Direction, binder: &Binder, value: TermId) -> Result<TermId, Stopped> {
-        let witnesses =
-            binder.symbols.iter().map(|&symbol| (symbol, self.terms.fresh_like(symbol))).collect();
-        let there = self.terms.substitute(binder.body, &witnesses)?;
-        let reaches = self.terms.bounds(direction, there, value);
-        self.term(reaches)
-    }
-
-    /// That `value` bounds the scope at a whole number above both `finite` and its reciprocal. There
-    /// is one, and it shows the limits that are not attained, but Z3 would never think of it.
-    fn far_out(
-        &mut self,
-        direction: Direction,
-        binder: &Binder,
-        value: TermId,
-        finite: TermId,
-    ) -> Result<(), Stopped> {
-        let terms = &mut *self.terms;
-        let [symbol] = binder.symbols[..] else { return Ok(()) };
-        if !terms.declared_type(&terms[symbol]).is_some_and(Type::is_number) {
-            return Ok(());
-        }
-        let far = terms.fresh("far", Type::UInt);
-        self.definitions.push(terms.lt(finite, far));
-        if terms.has(binder.body, Features::NONLINEAR) {
-            let (product, zero) = (terms.mul(finite, far), terms.le(finite, TermId::ZERO));
-            let beyond = terms.lt(TermId::ONE, product);
-            self.definitions.push(terms.or(zero, beyond));
-        }
-        let there = terms.substitute(binder.body, &FxHashMap::from_iter([(symbol, far)]))?;
-        let holds = terms.bounds(direction, value, there);
-        let holds = self.term(holds)?;
-        self.definitions.push(holds);
-        Ok(())
     }
 }

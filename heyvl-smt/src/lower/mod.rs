@@ -1,7 +1,13 @@
 //! From expectations to first-order formulas.
 
+mod extremum;
 mod fold;
+mod limit;
+mod range;
+mod remainder;
 mod skolem;
+
+use std::sync::Arc;
 
 use heyvl_semantics::Stopped;
 use heyvl_semantics::ir::Direction;
@@ -39,6 +45,11 @@ impl Lowering {
         self.witnessed.get(&failure) == Some(&true)
     }
 
+    /// The dropped symbols that were replaced, each with the term that gives its value.
+    pub(crate) fn eliminated(&self) -> Arc<FxHashMap<TermId, TermId>> {
+        self.skolems.eliminated.clone()
+    }
+
     /// A formula that can be made true in exactly the states where `vp` misses the goal.
     pub(crate) fn failure(
         &mut self,
@@ -49,15 +60,20 @@ impl Lowering {
         let chosen = self.skolems.drop_extrema(terms, vp, Some(direction))?;
         let holds = terms.bounds(direction, TermId::top(direction), chosen);
         let fails = terms.not(holds);
-        let failure = Fold::formula(terms, self.encoding, fails)?;
+        let failure = self.first_order(terms, fails)?;
         *self.witnessed.entry(failure).or_insert(true) &=
-            !terms.has(chosen, Features::EXTREMUM | Features::FORALL);
+            !terms.has(chosen, Features::EXTREMUM | Features::FORALL) && !self.skolems.has_expanded;
         Ok(failure)
     }
 
     /// A formula that can be made true in exactly the states where a Boolean term is.
     pub(crate) fn formula(&mut self, terms: &mut Terms, formula: TermId) -> Result<TermId, Stopped> {
         let expanded = self.skolems.drop_extrema(terms, formula, None)?;
-        Fold::formula(terms, self.encoding, expanded)
+        self.first_order(terms, expanded)
+    }
+
+    fn first_order(&self, terms: &mut Terms, formula: TermId) -> Result<TermId, Stopped> {
+        let folded = Fold::formula(terms, self.encoding, formula)?;
+        if self.encoding == Encoding::Plain { Ok(folded) } else { remainder::reduced(terms, folded) }
     }
 }

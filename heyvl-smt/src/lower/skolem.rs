@@ -5,16 +5,20 @@
 //! value, and no choice makes it smaller. Dually, a `sup` may go where the way up is continuous
 //! from below. The left side of an implication turns the one kind of place into the other.
 
+use std::sync::Arc;
+
 use heyvl_semantics::Stopped;
-use heyvl_semantics::ir::{Direction, Type};
-use heyvl_semantics::terms::{Binder, Features, Term, TermId, Terms};
+use heyvl_semantics::ir::Direction;
+use heyvl_semantics::terms::{Binder, Features, Sort, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
+
+use super::range;
 
 /// The kind of extremum that may be dropped in a place, if any.
 type Place = Option<Direction>;
 
-/// A quantifier that stays is expanded if it binds a Boolean, but no more than this many.
-const EXPANDED: usize = 6;
+/// Replacing a symbol rebuilds its scope, so that ends once it has made this many terms.
+const GROWTH: usize = 100_000;
 
 #[derive(Default)]
 pub(super) struct Skolems {
@@ -22,6 +26,13 @@ pub(super) struct Skolems {
     owners: FxHashMap<TermId, TermId>,
     /// A node can stand in several kinds of place.
     done: FxHashMap<(TermId, Place), TermId>,
+    /// The dropped symbols that an equation settles, each with the term that took its place.
+    pub(super) eliminated: Arc<FxHashMap<TermId, TermId>>,
+    /// Whether a quantifier over numbers went without a model getting a value for it.
+    pub(super) has_expanded: bool,
+    /// How many sums with several quantified parts stand around the present term.
+    sums: usize,
+    growth: usize,
 }
 
 impl Skolems {
@@ -39,16 +50,31 @@ impl Skolems {
         }
         let result = match terms[term].clone() {
             Term::Extremum(direction, binder) if place == Some(direction) => {
-                let body = self.own(terms, term, &binder)?;
-                heyvl_syntax::deep(|| self.drop_extrema(terms, body, place))?
+                let mut own = self.own(terms, term, &binder)?;
+                // Outside a sum the solver takes the equation as a fact. In one it would try each
+                // summand with and without it.
+                for symbol in if self.sums > 0 { own.symbols.clone() } else { Vec::new() } {
+                    let (before, scope) = (terms.count(), Term::Extremum(direction, Arc::new(own.clone())));
+                    if self.growth < GROWTH
+                        && let Some(value) = range::only_value(terms, &scope, symbol)
+                    {
+                        own.body = range::instance(terms, &scope, own.body, symbol, value)?;
+                        Arc::make_mut(&mut self.eliminated).insert(symbol, value);
+                    }
+                    self.growth += terms.count() - before;
+                }
+                heyvl_syntax::deep(|| self.drop_extrema(terms, own.body, place))?
             }
-            form => match expand_boolean(terms, &form)? {
+            form => match self.expanded(terms, &form)? {
                 Some(expanded) => heyvl_syntax::deep(|| self.drop_extrema(terms, expanded, place))?,
                 None => {
                     let mut places = places_below(terms, &form, place).into_iter();
                     let branches = matches!(form, Term::Ite(..));
                     let mut first = true;
-                    terms.map_children(term, |terms, child| {
+                    let is_quantified = |(part, _): &&(TermId, _)| terms.has(*part, Features::EXTREMUM);
+                    let is_sum = matches!(&form, Term::Sum(_, parts) if parts.iter().filter(is_quantified).count() > 1);
+                    self.sums += usize::from(is_sum);
+                    let mapped = terms.map_children(term, |terms, child| {
                         // `map_children` may skip a branch, so these two are not counted.
                         let below = if branches && !std::mem::take(&mut first) {
                             place
@@ -56,7 +82,9 @@ impl Skolems {
                             places.next().flatten()
                         };
                         self.drop_extrema(terms, child, below)
-                    })?
+                    });
+                    self.sums -= usize::from(is_sum);
+                    mapped?
                 }
             },
         };
@@ -64,15 +92,29 @@ impl Skolems {
         Ok(result)
     }
 
-    /// The scope of `extremum`, over symbols that stand for its choice alone.
-    fn own(&mut self, terms: &mut Terms, extremum: TermId, binder: &Binder) -> Result<TermId, Stopped> {
+    /// A quantifier that stays, with one symbol replaced by each value that matters, if those are few.
+    fn expanded(&mut self, terms: &mut Terms, quantifier: &Term) -> Result<Option<TermId>, Stopped> {
+        let before = terms.count();
+        let Some((symbol, values)) = range::few_values(terms, quantifier, self.growth < GROWTH) else {
+            return Ok(None);
+        };
+        let expanded = range::expanded(terms, quantifier, symbol, &values)?;
+        if *terms.sort(symbol) != Sort::Bool {
+            (self.has_expanded, self.growth) = (true, self.growth + terms.count() - before);
+        }
+        Ok(Some(expanded))
+    }
+
+    /// The binder of `extremum`, over symbols that stand for its choice alone.
+    fn own(&mut self, terms: &mut Terms, extremum: TermId, binder: &Binder) -> Result<Binder, Stopped> {
         let mut renamed = FxHashMap::default();
         for &symbol in &binder.symbols {
             if *self.owners.entry(symbol).or_insert(extremum) != extremum {
                 renamed.insert(symbol, terms.fresh_like(symbol));
             }
         }
-        terms.substitute(binder.body, &renamed)
+        let symbols = binder.symbols.iter().map(|symbol| *renamed.get(symbol).unwrap_or(symbol)).collect();
+        Ok(Binder { symbols, triggers: Vec::new(), body: terms.substitute(binder.body, &renamed)? })
     }
 }
 
@@ -97,24 +139,4 @@ fn places_below(terms: &Terms, term: &Term, place: Place) -> Vec<Place> {
         }
         _ => Vec::new(),
     }
-}
-
-/// A quantifier with one Boolean symbol replaced by both its values.
-fn expand_boolean(terms: &mut Terms, quantifier: &Term) -> Result<Option<TermId>, Stopped> {
-    let Some(binder) = quantifier.binder() else { return Ok(None) };
-    let is_boolean = |symbol: &TermId| terms.declared_type(&terms[*symbol]) == Some(&Type::Bool);
-    let booleans: Vec<_> = binder.symbols.iter().copied().filter(is_boolean).collect();
-    let Some(&expanded) = booleans.first().filter(|_| booleans.len() <= EXPANDED) else { return Ok(None) };
-    let rest: Vec<_> = binder.symbols.iter().copied().filter(|&symbol| symbol != expanded).collect();
-    let (symbols, triggers) = (rest, binder.triggers.clone());
-    let inner = match quantifier {
-        Term::Extremum(direction, _) => terms.extremum(*direction, symbols, triggers, binder.body),
-        _ => terms.forall(symbols, triggers, binder.body),
-    };
-    let mut case = |value| terms.substitute(inner, &FxHashMap::from_iter([(expanded, value)]));
-    let (a, b) = (case(TermId::TRUE)?, case(TermId::FALSE)?);
-    Ok(Some(match quantifier {
-        Term::Extremum(direction, _) => terms.meet(*direction, a, b),
-        _ => terms.and(a, b),
-    }))
 }

@@ -1,7 +1,9 @@
 //! Incremental queries about one proc.
 
-mod confirm;
-mod search;
+mod definitions;
+mod induction;
+mod obstacle;
+mod query;
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,12 +15,17 @@ use heyvl_semantics::terms::{TermId, Terms};
 use heyvl_semantics::vp::{Switches, Trace, vp};
 use heyvl_semantics::{Budget, Dependencies, Stopped};
 
-use crate::backend::{Assertion, Solver};
+use crate::backend::{Assertion, Check, Reply, Solver};
 use crate::lower::{Encoding, Lowering};
 use crate::model::Model;
-use crate::schedule::Attempt;
-use crate::theory::{Computation, Theory, Unfolding};
-use search::Search;
+use crate::schedule::{self, Attempt};
+use crate::search::Search;
+use crate::theory::{Computation, Theory};
+use induction::Knowledge;
+pub use induction::Proved;
+pub use obstacle::Obstacle;
+pub use query::Query;
+pub(crate) use query::Scope;
 
 /// Whether a query can be made true.
 pub enum Answer {
@@ -63,6 +70,8 @@ pub enum Effort {
     Comparable,
     /// A moment, for a question whose answer can be done without.
     Brief,
+    /// Up to this round of the schedule.
+    Rounds(u32),
     /// One short attempt, for a question that is asked of every proc.
     Glance,
     /// Only what takes no Z3.
@@ -86,49 +95,20 @@ pub struct Statistics {
     pub dumps: Vec<String>,
 }
 
-/// Formulas that are asked about together, again and again. More can be added at any time.
-pub struct Query {
-    id: usize,
-    formulas: Vec<TermId>,
-    /// The formulas and all that was added for them, but no lemma and no quantified definition.
-    assertions: Vec<Assertion>,
-    counts: bool,
-    misses: usize,
-    checks: usize,
-    uses_theory: bool,
-    unfolding: Unfolding,
-    replaced: usize,
-    /// The attempt that last gave an answer.
-    favourite: Option<Attempt>,
-}
-
-impl Query {
-    /// Requires a lowered formula.
-    pub fn require(&mut self, formula: TermId) {
-        self.formulas.push(formula);
-        self.assertions.push(Assertion::Formula(formula));
-        self.unfolding.include(formula);
-    }
-
-    /// Requires that at most `most` of the Boolean terms `counted` are true if `guard` is.
-    pub fn require_at_most(&mut self, guard: TermId, counted: Vec<TermId>, most: usize) {
-        self.counts = true;
-        self.assertions.push(Assertion::AtMost(guard, counted, most));
-    }
-}
-
 /// Answers queries under the axioms and definitions in force for one proc.
 pub struct Prover<'a> {
     /// The arena that all terms of the queries live in.
     pub terms: Terms,
     solver: &'a mut Solver,
     theory: Arc<Theory>,
-    computation: Computation,
-    lowering: Lowering,
-    shortcuts: bool,
-    dumps: bool,
+    unconstrained: Arc<Theory>,
+    pub(crate) knowledge: Knowledge,
+    pub(crate) computation: Computation,
+    pub(crate) lowering: Lowering,
+    pub(crate) shortcuts: bool,
+    pub(crate) dumps: bool,
     queries: usize,
-    hardest_round: u32,
+    pub(crate) hardest_round: u32,
     statistics: Statistics,
 }
 
@@ -164,6 +144,28 @@ impl<'a> Prover<'a> {
         if budget.solver_resources().is_some() {
             *solver = Solver::default();
         }
+        let mut prover = match definitions::read_from_axioms(program, in_force, budget, solver)? {
+            None => Self::plain(program, dependencies, in_force, budget, encoding, solver)?,
+            Some(read) => {
+                let mut prover =
+                    Self::plain(&read.program, &read.dependencies, in_force, budget, encoding, solver)?;
+                prover.knowledge.proved = read.equations;
+                prover
+            }
+        };
+        prover.prove_written_lemmas(0)?;
+        Ok(prover)
+    }
+
+    /// A prover that takes the axioms as they stand, and has proved nothing yet.
+    fn plain(
+        program: &Arc<Program>,
+        dependencies: &Dependencies,
+        in_force: &heyvl_semantics::Theory,
+        budget: &Budget,
+        encoding: Encoding,
+        solver: &'a mut Solver,
+    ) -> Result<Self, Stopped> {
         solver.reset();
         let (mut terms, mut lowering) =
             (Terms::new(program.clone(), budget.clone()), Lowering::new(encoding));
@@ -171,7 +173,9 @@ impl<'a> Prover<'a> {
         Ok(Prover {
             terms,
             solver,
+            unconstrained: Arc::new(theory.unconstrained()),
             theory: Arc::new(theory),
+            knowledge: Knowledge::new(program, dependencies, in_force),
             computation,
             lowering,
             shortcuts: encoding != Encoding::Plain,
@@ -252,32 +256,34 @@ impl<'a> Prover<'a> {
 
     /// A query with the axioms and definitions in force, and no formulas yet.
     pub fn query(&mut self) -> Query {
-        let mut query = Query { uses_theory: true, ..self.bare_query() };
-        query.assertions.extend(self.theory.axioms.iter().map(|&axiom| Assertion::Formula(axiom)));
-        self.theory.lemmas.iter().for_each(|&lemma| query.unfolding.include(lemma));
-        query
+        self.query_in(Scope::All)
     }
 
     /// A query in which every func is uninterpreted and no axiom holds.
     pub fn bare_query(&mut self) -> Query {
+        self.query_in(Scope::Bare)
+    }
+
+    pub(crate) fn query_in(&mut self, scope: Scope) -> Query {
         self.queries += 1;
-        Query {
-            id: self.queries,
-            formulas: Vec::new(),
-            assertions: Vec::new(),
-            counts: false,
-            misses: 0,
-            checks: 0,
-            uses_theory: false,
-            unfolding: Unfolding::default(),
-            replaced: 0,
-            favourite: None,
+        let (mut query, theory) =
+            (Query { id: self.queries, scope, ..Query::default() }, self.theory_of(scope));
+        query.assertions.extend(theory.axioms.iter().map(|&axiom| Assertion::Formula(axiom)));
+        theory.lemmas.iter().for_each(|&lemma| query.unfolding.include(lemma));
+        query
+    }
+
+    pub(crate) fn theory_of(&self, scope: Scope) -> Arc<Theory> {
+        match scope {
+            Scope::Bare => Arc::default(),
+            Scope::Unconstrained => self.unconstrained.clone(),
+            Scope::All => self.theory.clone(),
         }
     }
 
-    /// Whether any axiom is in force.
+    /// Whether any axiom is in force that is no definition, and is not shown to follow from those.
     pub fn has_axioms(&self) -> bool {
-        !(self.theory.axioms.is_empty() && self.theory.lemmas.is_empty())
+        self.theory.has_axioms()
     }
 
     /// Whether any axiom is in force, or any definition that is not inlined.
@@ -295,7 +301,11 @@ impl<'a> Prover<'a> {
 
     /// Whether one lowered formula can be made true.
     pub fn solve(&mut self, formula: TermId, effort: Effort) -> Answer {
-        let mut query = self.query();
+        let query = self.query();
+        self.solve_in(query, formula, effort)
+    }
+
+    fn solve_in(&mut self, mut query: Query, formula: TermId, effort: Effort) -> Answer {
         query.require(formula);
         let answer = self.check(&mut query, &[], effort);
         self.solver.forget(query.id);
@@ -305,8 +315,51 @@ impl<'a> Prover<'a> {
     /// Whether a query can be made true when the Boolean symbols in `assumptions` have their values.
     pub fn check(&mut self, query: &mut Query, assumptions: &[(TermId, bool)], effort: Effort) -> Answer {
         self.statistics.queries += 1;
-        Search::new(self, query, assumptions, effort)
-            .run()
-            .unwrap_or_else(|stopped| Answer::Unknown(stopped.into()))
+        match Search::new(self, query, assumptions, effort).run() {
+            Ok(Answer::Sat(mut model)) => {
+                model.eliminated = self.lowering.eliminated();
+                Answer::Sat(model)
+            }
+            other => other.unwrap_or_else(|stopped| Answer::Unknown(stopped.into())),
+        }
+    }
+
+    /// One check by Z3.
+    pub(crate) fn ask(
+        &mut self,
+        query: &Query,
+        assumptions: &[(TermId, bool)],
+        attempt: Attempt,
+        resources: u32,
+        backstop: Duration,
+    ) -> Result<Reply, Stopped> {
+        let (budget, theory, mut assertions) = (self.terms.budget(), self.theory_of(query.scope), Vec::new());
+        let Some((setting, resources)) = schedule::limited(attempt.setting, resources, budget) else {
+            return Ok(Reply::Exhausted);
+        };
+        if attempt.everything {
+            assertions.extend(theory.lemmas.iter().map(|&lemma| Assertion::Formula(lemma)));
+            if setting.fuel > 0 {
+                assertions.extend(theory.quantified_definitions().into_iter().map(Assertion::Definition));
+            }
+        }
+        let key = (query.id, assertions.len(), setting);
+        assertions.extend_from_slice(&query.assertions);
+        let check = Check {
+            key,
+            assertions: &assertions,
+            assumptions,
+            resources,
+            dump: self.dumps && !query.wants_proof,
+        };
+        let start = Instant::now();
+        let (reply, scripts) = self.solver.check(&self.terms, &check, &schedule::stopping(budget, backstop));
+        self.statistics.solver_checks += 1;
+        self.statistics.solving += start.elapsed();
+        self.statistics.dumps.extend(scripts);
+        if matches!(reply, Reply::Exhausted | Reply::Unknown(_)) {
+            self.terms.check()?;
+        }
+        Ok(reply)
     }
 }

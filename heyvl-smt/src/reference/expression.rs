@@ -63,6 +63,15 @@ impl Writer<'_> {
             ExprKind::Unary(UnaryOp::CoNot, a) => ("(e.conot #)".into(), vec![(a, ty, None)]),
             ExprKind::Unary(UnaryOp::Embed, a) => ("(e.embed #)".into(), vec![(a, bool, None)]),
             ExprKind::Unary(UnaryOp::Iverson, a) => ("(ite # 1 0)".into(), vec![(a, bool, None)]),
+            ExprKind::Unary(UnaryOp::Minus, a) => ("(- #)".into(), vec![(a, ty, None)]),
+            ExprKind::Unary(UnaryOp::Floor, a) => ("(to_int #)".into(), vec![(a, &Type::Real, None)]),
+            ExprKind::Unary(UnaryOp::PositivePart, a) if *ty == Type::EUReal => {
+                ("#".into(), vec![(a, ty, None)])
+            }
+            ExprKind::Unary(UnaryOp::PositivePart, a) => {
+                let zero = literal(&0.into(), ty);
+                (format!("(let ((a #)) (ite (<= a {zero}) {zero} a))"), vec![(a, type_of(a)?, None)])
+            }
             ExprKind::Binary(op, a, b) => {
                 // A comparison works at the type of its operands, and any other operator at its own.
                 let at = if ty == bool { type_of(a)?.join(type_of(b)?) } else { Some(ty.clone()) };

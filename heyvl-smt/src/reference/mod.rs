@@ -23,7 +23,8 @@ pub use solve::{Confirmation, solve};
 /// The operators of HeyLo on `EUReal`.
 const PRELUDE: &str = include_str!("prelude.smt2");
 
-/// A script in standard SMT-LIB that is unsatisfiable exactly if the goal of `core` holds under `theory`.
+/// A script in standard SMT-LIB that is unsatisfiable exactly if the goal of `core` holds under `theory`
+/// and `lemmas`. A written lemma is assumed only if it is among those.
 ///
 /// # Errors
 /// If the budget runs out.
@@ -31,6 +32,7 @@ pub fn script(
     program: &Program,
     dependencies: &Dependencies,
     theory: &Theory,
+    lemmas: &[Expr],
     core: &Core,
     budget: &Budget,
 ) -> Result<String, Stopped> {
@@ -41,8 +43,10 @@ pub fn script(
     for &func in &theory.funcs {
         writer.func(func)?;
     }
-    for &axiom in &theory.axioms {
-        let axiom = writer.expr(&program.axioms()[axiom].expr, &Type::Bool, None)?;
+    let axioms =
+        theory.axioms.iter().map(|&index| &program.axioms()[index]).filter(|axiom| axiom.proof.is_none());
+    for axiom in axioms.map(|axiom| &axiom.expr).chain(lemmas) {
+        let axiom = writer.expr(axiom, &Type::Bool, None)?;
         writer.command(format!("(assert {axiom})"))?;
     }
     let vp = writer.program(core)?;

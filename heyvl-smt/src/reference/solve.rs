@@ -21,7 +21,7 @@ pub enum Confirmation {
 /// Lets a few settings of Z3 take turns on a [`script`](super::script), with more resources each round.
 pub fn solve(script: &str, solver: &mut Solver, budget: &Budget) -> Confirmation {
     let script: Arc<str> = script.into();
-    let usual = Setting { engine: Engine::Core, model_based: true, old_arithmetic: false, seed: 0, fuel: 0 };
+    let usual = Setting::USUAL;
     let mut settings = vec![
         usual,
         Setting { model_based: false, old_arithmetic: true, ..usual },
@@ -33,12 +33,12 @@ pub fn solve(script: &str, solver: &mut Solver, budget: &Budget) -> Confirmation
         let (resources, mut kept) = (schedule::resources(round).min(most), Vec::new());
         for setting in settings {
             let stopping = schedule::stopping(budget, schedule::backstop(round));
-            match solver.check_script(
-                script.clone(),
-                Setting { seed: round, ..setting },
-                resources,
-                &stopping,
-            ) {
+            let Some((seeded, resources)) =
+                schedule::limited(Setting { seed: round, ..setting }, resources, budget)
+            else {
+                continue;
+            };
+            match solver.check_script(script.clone(), seeded, resources, &stopping) {
                 Reply::Unsat(_) => return Confirmation::Holds,
                 Reply::Sat(_) => return Confirmation::Fails,
                 Reply::Exhausted => kept.push(setting),

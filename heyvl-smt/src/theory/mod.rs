@@ -1,6 +1,7 @@
 //! The axioms and definitions in force for one proc.
 
 mod compute;
+mod schema;
 mod unfolding;
 
 use std::sync::Arc;
@@ -11,11 +12,14 @@ use heyvl_semantics::{Dependencies, Stopped};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use compute::Computation;
-pub(crate) use unfolding::{Unfolding, instances};
+pub(crate) use schema::Schema;
+pub(crate) use unfolding::{Unfolding, instances, lemma_instances};
 
 use crate::lower::Lowering;
+use crate::schedule::Shape;
 
 /// A func with a body that is not inlined.
+#[derive(Clone)]
 pub(crate) struct Definition {
     pub(crate) func: FuncId,
     pub(crate) parameters: Vec<TermId>,
@@ -24,15 +28,19 @@ pub(crate) struct Definition {
     pub(crate) axiom: TermId,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Theory {
     /// By the serial number of the function.
     pub(crate) definitions: FxHashMap<usize, Definition>,
     /// The axioms that mention none of the definitions. A solver can find a model of these.
     pub(crate) axioms: Vec<TermId>,
-    /// The other axioms. No finite check shows that they hold.
+    /// The other axioms, and the written lemmas that are proved. A solver finds no model of these.
     pub(crate) lemmas: Vec<TermId>,
-    /// The uninterpreted functions that a lemma speaks of, directly or through a definition.
+    /// Those axioms by their index, unless they are shown to follow from the rest.
+    pub(crate) constraints: Vec<usize>,
+    /// The lemmas that are instantiated for the calls in a query, found ones too.
+    pub(crate) schemas: Vec<Schema>,
+    /// The uninterpreted functions that a constraint speaks of, directly or through a definition.
     pub(crate) constrained: FxHashSet<usize>,
 }
 
@@ -63,25 +71,53 @@ impl Theory {
             let axiom = lowering.formula(terms, axiom)?;
             theory.definitions.insert(function.serial, Definition { func, parameters, body, axiom });
         }
-        let axioms: Vec<_> = in_force.axioms.iter().map(|&index| &program.axioms()[index].expr).collect();
-        for axiom in &axioms {
-            let axiom = terms.expr(axiom, &|_| None)?;
-            let axiom = lowering.formula(terms, axiom)?;
-            if theory.defined_calls(terms, [axiom]).is_empty() {
-                &mut theory.axioms
-            } else {
-                &mut theory.lemmas
+        let mut plain = Vec::new();
+        for &index in in_force.axioms.iter().filter(|&&index| program.axioms()[index].proof.is_none()) {
+            let expr = &program.axioms()[index].expr;
+            let axiom = terms.expr(expr, &|_| None)?;
+            let lowered = lowering.formula(terms, axiom)?;
+            if !theory.defined_calls(terms, [axiom]).is_empty() {
+                theory.add_lemma(terms, axiom, lowered);
+                theory.constraints.push(index);
+            } else if lowered != TermId::TRUE {
+                theory.axioms.push(lowered);
+                plain.push(expr);
             }
-            .push(axiom);
         }
-        if !theory.lemmas.is_empty() {
+        if !theory.constraints.is_empty() {
             let bodies = theory.definitions.values().map(|definition| definition.body);
             let mentioned = calls(terms, theory.lemmas.iter().copied().chain(bodies));
             theory.constrained = mentioned.map(|(_, function)| function.serial).collect();
             theory.constrained.retain(|serial| !theory.definitions.contains_key(serial));
         }
-        let computation = Computation::new(terms, &axioms)?;
+        let computation = Computation::new(terms, &plain)?;
         Ok((theory, computation))
+    }
+
+    pub(crate) fn add_lemma(&mut self, terms: &Terms, lemma: TermId, lowered: TermId) {
+        self.lemmas.push(lowered);
+        self.schemas.extend(Schema::of(terms, lemma));
+    }
+
+    /// Without the constraints and all that may rest on them.
+    pub(crate) fn unconstrained(&self) -> Theory {
+        Theory { definitions: self.definitions.clone(), axioms: self.axioms.clone(), ..Theory::default() }
+    }
+
+    pub(crate) fn has_axioms(&self) -> bool {
+        !(self.axioms.is_empty() && self.constraints.is_empty())
+    }
+
+    /// What a query about `formula` holds under this theory.
+    pub(crate) fn shape(&self, terms: &Terms, formula: TermId) -> Shape {
+        let bodies = || self.definitions.values().map(|definition| definition.body);
+        let roots = || self.axioms.iter().chain(&self.lemmas).copied().chain(bodies()).chain([formula]);
+        let has = |features| roots().any(|root| terms.has(root, features));
+        Shape {
+            quantifiers: has(Features::FORALL | Features::EXTREMUM),
+            nonlinear: has(Features::NONLINEAR),
+            definitions: !(self.definitions.is_empty() && self.lemmas.is_empty()),
+        }
     }
 
     /// The calls of defined funcs in these terms, children first.

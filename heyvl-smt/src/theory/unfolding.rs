@@ -1,4 +1,4 @@
-//! Instances of definitions for the calls in a query, one level at a time.
+//! Instances of definitions and lemmas for the calls in a query, one level at a time.
 
 use heyvl_semantics::Stopped;
 use heyvl_semantics::terms::{Term, TermId, Terms};
@@ -25,11 +25,13 @@ impl Unfolding {
         self.frontier.push(term);
     }
 
-    /// Unfolds until `depth` levels are done. Returns whether that added an instance.
+    /// Unfolds until `depth` levels are done, and instantiates the lemmas for those and `formula`.
+    /// Returns whether that added an instance.
     pub(crate) fn deepen(
         &mut self,
         terms: &mut Terms,
         (theory, computation, lowering): (&Theory, &mut Computation, &mut Lowering),
+        formula: TermId,
         depth: usize,
     ) -> Result<bool, Stopped> {
         let before = self.instances.len();
@@ -39,6 +41,13 @@ impl Unfolding {
             self.frontier = instances(terms, (theory, computation, lowering), roots, &mut self.unfolded)?;
             self.instances.extend(&self.frontier);
         }
+        let roots = [&[formula], &self.instances[..]].concat();
+        self.instances.extend(lemma_instances(
+            terms,
+            (theory, computation, lowering),
+            &roots,
+            &mut self.unfolded,
+        )?);
         Ok(self.instances.len() > before)
     }
 }
@@ -64,4 +73,31 @@ pub(crate) fn instances(
         }
     }
     Ok(instances)
+}
+
+/// The instances of lemmas for the calls in `roots` that have no bound symbols, except those `seen`.
+pub(crate) fn lemma_instances(
+    terms: &mut Terms,
+    (theory, computation, lowering): (&Theory, &mut Computation, &mut Lowering),
+    roots: &[TermId],
+    seen: &mut FxHashSet<TermId>,
+) -> Result<Vec<TermId>, Stopped> {
+    let mut found = Vec::new();
+    if theory.schemas.is_empty() {
+        return Ok(found);
+    }
+    let open = terms.under_binders(roots.iter().copied());
+    let calls: Vec<_> = super::calls(terms, roots.iter().copied())
+        .map(|(call, _)| call)
+        .filter(|call| !open.contains(call))
+        .collect();
+    for schema in &theory.schemas {
+        for instance in schema.instances(terms, &calls)? {
+            if instance != TermId::TRUE && seen.insert(instance) {
+                let instance = computation.simplify(terms, theory, instance)?;
+                found.push(lowering.formula(terms, instance)?);
+            }
+        }
+    }
+    Ok(found)
 }

@@ -199,6 +199,8 @@ pub enum Member {
     Func(Func),
     /// An axiom.
     Axiom(Axiom),
+    /// `lemma name claim`: like an axiom, but assumed only once it is proved.
+    Lemma(Axiom),
 }
 
 impl From<Func> for Member {

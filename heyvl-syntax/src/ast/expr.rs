@@ -177,6 +177,8 @@ pub enum UnaryOp {
     CoNot,
     /// `?`, which turns true into ∞ and false into 0.
     Embed,
+    /// `-`, whose result has a signed type.
+    Minus,
 }
 
 impl UnaryOp {
@@ -186,6 +188,7 @@ impl UnaryOp {
             UnaryOp::Not => "!",
             UnaryOp::CoNot => "~",
             UnaryOp::Embed => "?",
+            UnaryOp::Minus => "-",
         }
     }
 }

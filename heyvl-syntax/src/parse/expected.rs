@@ -72,6 +72,7 @@ fn word(rule: Rule) -> Option<&'static str> {
         clause | clause_keyword => "a `pre` or `post` clause",
         func | func_keyword => "`func`",
         axiom | axiom_keyword => "`axiom`",
+        lemma | lemma_keyword => "`lemma`",
         branch | if_keyword => "`if`",
         else_keyword => "`else`",
         choice => "a choice (`⊓`, `⊔` or `+`)",
@@ -189,9 +190,6 @@ fn advice(expected: &[&str], before: &str, found: &str, rest: &str) -> Option<&'
         "requires" | "ensures" if wants("a `pre` or `post` clause") => "the clauses are `pre` and `post`",
         "then" if wants("`{`") => "there is no `then`; write `if b { … } else { … }`",
         "and" | "or" if wants(OPERATOR) => "write `&&` and `||`",
-        "-" if wants(EXPRESSION) => {
-            "there is no unary minus; subtract from 0, as in `0 - x` with a signed `x`"
-        }
         ":" if rest.starts_with(":=") => "assign with `=`",
         "=" if before.ends_with(':') => "assign with `=`, and declare with `var x: Type = value`",
         "=" | ";" if wants("`:`") => "a declaration needs a type, as in `x: UInt`",
@@ -209,7 +207,9 @@ fn advice(expected: &[&str], before: &str, found: &str, rest: &str) -> Option<&'
             "a decimal has digits on both sides of the point, as in `0.5`"
         }
         "@" if wants("`proc` or `coproc`") => "a proc takes at most one calculus annotation",
-        "func" | "axiom" if wants(DECLARATION) => "funcs and axioms stand inside a `domain`",
+        "func" | "axiom" | "lemma" if wants(DECLARATION) => {
+            "funcs, axioms and lemmas stand inside a `domain`"
+        }
         _ if wants("`->`") => "a proc lists its outputs after `->`; write `-> ()` if it has none",
         _ if wants(NAME) && is_keyword(found) => "a keyword cannot be a name",
         _ if wants(DECLARATION) && starts_statement(found, rest) => {

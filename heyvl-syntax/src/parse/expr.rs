@@ -80,6 +80,7 @@ impl<'a> Builder<'a> {
                 let op = match text {
                     "!" => UnaryOp::Not,
                     "~" => UnaryOp::CoNot,
+                    "-" => UnaryOp::Minus,
                     _ => UnaryOp::Embed,
                 };
                 let operand = self.nested(span, |this| this.operand(rest))?;

@@ -152,7 +152,9 @@ impl<'a> Builder<'a> {
         children.any();
         let name = self.name(&children.any());
         let mut members = Vec::new();
-        while let Some(member) = children.optional(Rule::func).or_else(|| children.optional(Rule::axiom)) {
+        while let Some(member) =
+            [Rule::func, Rule::axiom, Rule::lemma].into_iter().find_map(|rule| children.optional(rule))
+        {
             members.push(self.member(member)?);
         }
         Ok(Domain { name, members, span })
@@ -163,9 +165,10 @@ impl<'a> Builder<'a> {
         let mut children = Children::of(pair);
         let keyword = children.any();
         let name = self.name(&children.any());
-        if keyword.as_rule() == Rule::axiom_keyword {
+        if keyword.as_rule() != Rule::func_keyword {
             let claim = self.expr(children.any())?;
-            return Ok(Axiom { name, span: self.between(start, claim.span()), claim }.into());
+            let member = if keyword.as_rule() == Rule::lemma_keyword { Member::Lemma } else { Member::Axiom };
+            return Ok(member(Axiom { name, span: self.between(start, claim.span()), claim }));
         }
         let parameters = self.bindings(&mut Children::of(children.any()))?;
         let result = self.ty(children.required(Rule::ty))?;

@@ -173,8 +173,8 @@ impl<'a> Printer<'a> {
                     FuncBody::Defined(value) => self.then_expr(" = ", value),
                 }
             }
-            Member::Axiom(axiom) => {
-                self.put("axiom ");
+            Member::Axiom(axiom) | Member::Lemma(axiom) => {
+                self.put(if matches!(member, Member::Lemma(_)) { "lemma " } else { "axiom " });
                 self.name(&axiom.name);
                 self.then_expr(" ", &axiom.claim);
             }

@@ -152,6 +152,7 @@ fn funcs() {
         result: Type::UInt,
         body,
         computable: false,
+        is_built_in: false,
     };
     let earlier = |k| call(0, read_n.binary(Sub, &lit(k)));
     let fib = Expr::ite(&read_n.binary(Lt, &lit("2")), &read_n, &earlier("1").binary(Add, &earlier("2")));

@@ -16,7 +16,7 @@ pub(super) fn confirmed(
     choices: Choices,
 ) -> Option<Model> {
     let mut model = Model::new(choices, theory);
-    model.trusts_axioms = !theory.lemmas.is_empty();
+    model.trusts_axioms = !theory.constraints.is_empty();
     let mut evaluation = Evaluation::new(terms, &model);
     let holds = evaluation.holds(formula).unwrap_or_else(|| {
         let open = terms.under_binders([formula]);
