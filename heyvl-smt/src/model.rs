@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use heyvl_semantics::ir::Type;
 use heyvl_semantics::terms::{Evaluation, Head, Interpretation, Term, TermId, Terms};
@@ -10,7 +11,8 @@ use rustc_hash::FxHashMap;
 
 use crate::theory::Theory;
 
-/// The unfoldings that one model may spend on calls of defined funcs.
+/// The unfoldings that one model may spend on calls of defined funcs. Each model that runs out halves
+/// it for the later ones, down to a sixteenth, since a definition may never come to an end.
 const FUEL: usize = 20_000;
 
 /// The results of the operations that a solver interpreted, at the arguments that it needed.
@@ -48,7 +50,7 @@ impl Model {
             choices,
             theory: theory.clone(),
             calls: RefCell::default(),
-            fuel: Cell::new(FUEL),
+            fuel: Cell::new(FUEL >> theory.exhausted.load(Ordering::Relaxed).min(4)),
             trusts_axioms: false,
             eliminated: Arc::default(),
         }
@@ -121,6 +123,7 @@ impl Interpretation for Model {
             return known.clone();
         }
         self.fuel.set(self.fuel.get().checked_sub(1)?);
+        self.theory.exhausted.fetch_add((self.fuel.get() == 0).into(), Ordering::Relaxed);
         terms.check().ok()?;
         self.calls.borrow_mut().insert(key.clone(), None);
         let call = Call { model: self, parameters: &definition.parameters, arguments };

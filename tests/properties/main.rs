@@ -16,5 +16,6 @@ mod refinement;
 mod runner;
 mod semantics;
 mod slices;
+mod techniques;
 mod verdicts;
 mod whole_language;

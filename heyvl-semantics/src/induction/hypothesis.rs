@@ -26,12 +26,19 @@ pub fn hypotheses(program: &Program, claim: &Claim, measures: &Measures) -> Vec<
     let own_measures = calls.iter().map(|(func, arguments)| {
         Vec::from_iter(measures[func].iter().map(|part| at(part, &program[*func], arguments)))
     });
+    let instance_for = |measure: &[Expr], values: &[(Var, Expr)]| {
+        let there: Vec<_> = measure.iter().map(|part| part.substitute_all(values)).collect();
+        below(&there, measure).binary(Implies, &claim.body.substitute_all(values))
+    };
+    let one_less = |var: &&Var| ((*var).clone(), Expr::var(var).binary(Sub, &Expr::number(1)));
+    // Induction on one variable makes the smallest step, so it comes first.
+    let singles = counters
+        .iter()
+        .filter(|_| counters.len() > 1)
+        .take(CALLS)
+        .map(|var| instance_for(&[Expr::var(var)], &[one_less(var)]));
     let hypothesis = |measure: Vec<Expr>| {
-        let instance = |values: &[(Var, Expr)]| {
-            let there: Vec<_> = measure.iter().map(|part| part.substitute_all(values)).collect();
-            below(&there, &measure).binary(Implies, &claim.body.substitute_all(values))
-        };
-        let one_less = |var: &&Var| ((*var).clone(), Expr::var(var).binary(Sub, &Expr::number(1)));
+        let instance = |values: &[(Var, Expr)]| instance_for(&measure, values);
         let mut instances: Vec<_> = counters.iter().map(|var| instance(&[one_less(var)])).collect();
         instances
             .extend((counters.len() > 1).then(|| instance(&Vec::from_iter(counters.iter().map(one_less)))));
@@ -49,5 +56,5 @@ pub fn hypotheses(program: &Program, claim: &Claim, measures: &Measures) -> Vec<
         }
         Expr::all(instances.into_iter().take(INSTANCES))
     };
-    sum.map(|sum| vec![sum]).into_iter().chain(own_measures).map(hypothesis).collect()
+    singles.chain(sum.map(|sum| vec![sum]).into_iter().chain(own_measures).map(hypothesis)).collect()
 }

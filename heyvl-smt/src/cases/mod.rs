@@ -32,6 +32,8 @@ const LONG: usize = 2000;
 pub(crate) struct Case {
     cube: Cube,
     rest: TermId,
+    /// Facts that are never split on, since most of them do not matter.
+    known: TermId,
     /// The calls whose definitions were added, and how many levels of them.
     pub(crate) unfolded: FxHashSet<TermId>,
     pub(crate) depth: usize,
@@ -42,7 +44,12 @@ pub(crate) struct Case {
 impl Case {
     /// The whole case as one formula.
     pub(crate) fn formula(&self, terms: &mut Terms) -> TermId {
-        terms.all(self.cube.facts().chain([self.rest]))
+        terms.all(self.cube.facts().chain([self.rest, self.known]))
+    }
+
+    /// Adds facts that may help to refute the case.
+    pub(crate) fn know(&mut self, terms: &mut Terms, facts: Vec<TermId>) {
+        self.known = terms.all(facts.into_iter().chain([self.known]));
     }
 
     /// Adds formulas that follow from the case.
@@ -85,6 +92,7 @@ impl Cases {
         cases.push(Case {
             cube,
             rest: formula,
+            known: TermId::TRUE,
             unfolded: FxHashSet::default(),
             depth: 0,
             instantiated: (0, 0),
@@ -116,7 +124,14 @@ impl Cases {
             }
             let mut spent = 8 + case.cube.facts().count();
             let before = terms.is_audited().then(|| case.formula(terms));
-            let rest = case.cube.absorb(terms, case.rest, &mut spent)?;
+            if case.known != TermId::TRUE {
+                case.known = case.cube.absorb(terms, case.known, &mut spent)?;
+            }
+            let rest = if case.known == TermId::FALSE {
+                case.known
+            } else {
+                case.cube.absorb(terms, case.rest, &mut spent)?
+            };
             let solution = (rest != TermId::FALSE)
                 .then(|| linear::solve(terms, case.cube.literals(), &mut spent))
                 .flatten();

@@ -33,12 +33,12 @@ pub fn solve(script: &str, solver: &mut Solver, budget: &Budget) -> Confirmation
         let (resources, mut kept) = (schedule::resources(round).min(most), Vec::new());
         for setting in settings {
             let stopping = schedule::stopping(budget, schedule::backstop(round));
-            let Some((seeded, resources)) =
-                schedule::limited(Setting { seed: round, ..setting }, resources, budget)
-            else {
-                continue;
-            };
-            match solver.check_script(script.clone(), seeded, resources, &stopping) {
+            match solver.check_script(
+                script.clone(),
+                Setting { seed: round, ..setting },
+                resources,
+                &stopping,
+            ) {
                 Reply::Unsat(_) => return Confirmation::Holds,
                 Reply::Sat(_) => return Confirmation::Fails,
                 Reply::Exhausted => kept.push(setting),

@@ -104,21 +104,24 @@ fn extend(search: &mut Search<'_, '_>, case: &mut Case, round: u32) -> Result<bo
     if !search.shape.definitions {
         return Ok(false);
     }
-    let (formula, mut found) = (case.formula(terms), Vec::new());
+    let formula = case.formula(terms);
     if case.depth < schedule::depth(round) {
-        found = instances(terms, (&search.theory, computation, lowering), vec![formula], &mut case.unfolded)?;
-        case.depth += usize::from(!found.is_empty());
+        let found =
+            instances(terms, (&search.theory, computation, lowering), vec![formula], &mut case.unfolded)?;
+        if !found.is_empty() {
+            case.depth += 1;
+            case.extend(terms, found);
+            return Ok(true);
+        }
     }
     let stage = (case.depth, search.theory.schemas.len());
-    if found.is_empty()
-        && search.pending.is_none()
-        && std::mem::replace(&mut case.instantiated, stage) != stage
-    {
-        found =
-            lemma_instances(terms, (&search.theory, computation, lowering), &[formula], &mut case.unfolded)?;
+    if search.pending.is_some() || std::mem::replace(&mut case.instantiated, stage) == stage {
+        return Ok(false);
     }
+    let found =
+        lemma_instances(terms, (&search.theory, computation, lowering), &[formula], &mut case.unfolded)?;
     let has_grown = !found.is_empty();
-    case.extend(terms, found);
+    case.know(terms, found);
     Ok(has_grown)
 }
 

@@ -47,6 +47,15 @@ impl Relaxation {
             | Term::Sum(..)
             | Term::Mul(..)
             | Term::Meet(..) => terms.map_children(term, |terms, child| self.term(terms, child))?,
+            Term::Div(_, a, b) => {
+                let (quotient, a, b) = heyvl_syntax::deep(|| {
+                    Ok::<_, Stopped>((self.unknown(terms, term), self.term(terms, a)?, self.term(terms, b)?))
+                })?;
+                let product = terms.mul(quotient, b);
+                let either = [terms.eq(b, TermId::ZERO), terms.eq(product, a)];
+                self.facts.push(terms.any(either));
+                quotient
+            }
             _ => self.unknown(terms, term),
         };
         self.done.insert(term, relaxed);

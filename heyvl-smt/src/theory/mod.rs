@@ -5,6 +5,7 @@ mod schema;
 mod unfolding;
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
 use heyvl_semantics::ir::FuncId;
 use heyvl_semantics::terms::{Features, Function, Term, TermId, Terms};
@@ -42,6 +43,8 @@ pub(crate) struct Theory {
     pub(crate) schemas: Vec<Schema>,
     /// The uninterpreted functions that a constraint speaks of, directly or through a definition.
     pub(crate) constrained: FxHashSet<usize>,
+    /// How many models ran out of fuel.
+    pub(crate) exhausted: Arc<AtomicUsize>,
 }
 
 impl Theory {
@@ -101,7 +104,12 @@ impl Theory {
 
     /// Without the constraints and all that may rest on them.
     pub(crate) fn unconstrained(&self) -> Theory {
-        Theory { definitions: self.definitions.clone(), axioms: self.axioms.clone(), ..Theory::default() }
+        Theory {
+            definitions: self.definitions.clone(),
+            axioms: self.axioms.clone(),
+            exhausted: self.exhausted.clone(),
+            ..Theory::default()
+        }
     }
 
     pub(crate) fn has_axioms(&self) -> bool {
