@@ -24,6 +24,8 @@ const REPEATED: usize = 8;
 pub(crate) struct Shape {
     pub(crate) quantifiers: bool,
     pub(crate) nonlinear: bool,
+    /// Calls or lists.
+    pub(crate) functions: bool,
     /// Funcs with definitions that are not inlined, or lemmas.
     pub(crate) definitions: bool,
 }
@@ -67,6 +69,9 @@ pub(crate) fn attempts(shape: Shape, round: u32, earlier: usize) -> Vec<Attempt>
             vec![everything(matching), Attempt { setting: reseeded, everything: !shape.definitions }];
         all.extend(shape.nonlinear.then(|| everything(Setting { old_arithmetic: true, ..matching })));
         all.extend((round > 0).then(|| everything(Setting { fuel, ..tactic })));
+        // Whether instantiation finds a model of an extremum's definition differs between versions of Z3.
+        let eliminating = Setting { engine: Engine::Eliminating, ..reseeded };
+        all.extend((round > 0 && !shape.nonlinear && !shape.functions).then(|| everything(eliminating)));
         return all;
     }
     let old = Setting { old_arithmetic: true, ..reseeded };

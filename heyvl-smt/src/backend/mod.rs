@@ -29,6 +29,8 @@ pub(crate) enum Engine {
     Tactic,
     /// The decision procedure for polynomials over the reals. It gives no cores either.
     Nlsat,
+    /// Quantifier elimination, and then the SMT core. It serves only to find models.
+    Eliminating,
 }
 
 impl Engine {

@@ -119,6 +119,7 @@ impl Check<'_> {
                 // A member that is none of the assumptions could stand for any of them.
                 Reply::Unsat(if used.len() < core.len() { (0..literals.len()).collect() } else { used })
             }
+            SatResult::Unsat if setting.engine == Engine::Eliminating => Reply::Unknown("it found no model".into()),
             SatResult::Unsat => Reply::Unsat((0..literals.len()).collect()),
             SatResult::Sat => match session.solver.get_model() {
                 Some(model) => {
@@ -214,6 +215,7 @@ impl Session {
         let solver = match setting.engine {
             Engine::Core => Tactic::new("smt").solver(),
             Engine::Nlsat => Tactic::new("qfnra-nlsat").solver(),
+            Engine::Eliminating => Tactic::new("qe").and_then(&Tactic::new("smt")).solver(),
             Engine::Incremental | Engine::Tactic => z3::Solver::new(),
         };
         configure(&solver, setting, setting.engine.is_kept());
@@ -309,6 +311,7 @@ impl Session {
             Engine::Core => "(check-sat-using smt)\n",
             Engine::Incremental => "(push)\n(check-sat)\n",
             Engine::Tactic => "(check-sat)\n",
+            Engine::Eliminating => "(check-sat-using (then qe smt))\n",
             Engine::Nlsat => "(check-sat-using qfnra-nlsat)\n",
         }
     }

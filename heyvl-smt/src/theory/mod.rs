@@ -124,6 +124,7 @@ impl Theory {
         Shape {
             quantifiers: has(Features::FORALL | Features::EXTREMUM),
             nonlinear: has(Features::NONLINEAR),
+            functions: has(Features::CALL | Features::LIST),
             definitions: !(self.definitions.is_empty() && self.lemmas.is_empty()),
         }
     }
