@@ -2,8 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use heyvl_semantics::Stopped;
 use heyvl_semantics::core::Core;
-use heyvl_semantics::vp::{Switches, vp};
+use heyvl_semantics::terms::Features;
+use heyvl_semantics::vp::{Switches, enclosed_vp, vp};
 use heyvl_slice::Failure;
 use heyvl_smt::{Answer, Effort, Obstacle, Prover, Undecided};
 
@@ -26,11 +28,17 @@ pub(crate) fn check(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_tim
 }
 
 fn prove(prover: &mut Prover<'_>, core: &Core, effort: Effort, vp_time: &mut Duration) -> Check {
-    let start = Instant::now();
-    let trace = vp(&mut prover.terms, core, &Switches::default());
-    *vp_time += start.elapsed();
-    match trace.and_then(|trace| Ok((prover.failure(core.direction(), trace.vp())?, trace))) {
-        Ok((formula, trace)) => match prover.solve(formula, effort) {
+    let mut failure = |encloses| {
+        let (start, terms) = (Instant::now(), &mut prover.terms);
+        let trace = if encloses { enclosed_vp(terms, core) } else { vp(terms, core, &Switches::default()) };
+        *vp_time += start.elapsed();
+        let formula = prover.failure(core.direction(), trace.as_ref().map_err(Clone::clone)?.vp())?;
+        Ok::<_, Stopped>((formula, trace?, prover.terms.has(formula, Features::ENCLOSURE)))
+    };
+    // Bounds on a sum are enough if they settle every comparison with it.
+    let settled = failure(true).and_then(|found| if found.2 { failure(false) } else { Ok(found) });
+    match settled {
+        Ok((formula, trace, _)) => match prover.solve(formula, effort) {
             Answer::Unsat(_) => Check::Holds,
             Answer::Sat(model) => Check::Fails(Box::new(Failure { trace, formula, model: *model })),
             Answer::Unknown(undecided) => Check::Undecided(undecided, prover.obstacles(formula)),

@@ -9,6 +9,7 @@ pub(crate) const STUCK: Code = Code::new("stuck");
 pub(crate) const INTERNAL_ERROR: Code = Code::new("internal-error");
 pub(crate) const UNCONFIRMED: Code = Code::new("unconfirmed");
 pub(crate) const SIDE_CONDITION_STATE: Code = Code::new("side-condition-state");
+pub(crate) const LEFT_OUT: Code = Code::new("left-out");
 pub(crate) const UNPROVED_LEMMA: Code = Code::new("unproved-lemma");
 pub(crate) const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");
 

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use heyvl_semantics::core::Core;
 use heyvl_semantics::ir::{Proc, ProcId};
 use heyvl_semantics::rules::Approximation;
+use heyvl_semantics::terms::Features;
 use heyvl_semantics::{Budget, Condition, Obligations, Stopped};
 use heyvl_slice::{Failure, Granularity, Slice, Subject, error_slices, verifying_slice};
 use heyvl_smt::reference::Confirmation;
@@ -355,6 +356,17 @@ impl<'a> Judge<'a> {
             None => (states.first())
                 .map(|state| Counterexample { real: false, evidence: state.clone().with_sides(None, None) }),
         };
+        let is_enclosed = |failure: &Failure| {
+            failure
+                .trace
+                .steps()
+                .any(|(step, _)| self.prover.terms.has(failure.trace.value(step), Features::ENCLOSURE))
+        };
+        if goal.is_some_and(is_enclosed) {
+            let message =
+                "the exact value is left out: close bounds on it settle the claim, and take far less time";
+            self.report.notes.push(Diagnostic::note(codes::LEFT_OUT, self.proc.name_span, message));
+        }
         self.pronounce(Verdict::Refuted);
         if let Some(failure) = goal {
             let subject = self.subject(&[]);

@@ -7,7 +7,7 @@ pub(crate) const NOT_TEXT: Code = Code::new("not-text");
 pub(crate) const NO_FILES: Code = Code::new("no-files");
 
 /// What `--allow` takes: the codes of all warnings about HeyVL.
-pub(crate) const WARNINGS: [&str; 11] = [
+pub(crate) const WARNINGS: [&str; 12] = [
     "ambiguous-precedence",
     "circular-recursion",
     "contradictory-assumptions",
@@ -17,6 +17,7 @@ pub(crate) const WARNINGS: [&str; 11] = [
     "incomplete-warnings",
     "nothing-to-check",
     "probability-may-exceed-one",
+    "range-may-be-empty",
     "trivial-pre",
     "truncated-subtraction",
 ];

@@ -36,7 +36,7 @@ use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
 
 use clap::Args;
-use heyvl::{ProcReport, Program, Rejected, SliceOptions, Sources, ast};
+use heyvl::{ProcReport, Program, Rejected, SliceOptions, Sources, Stopped, ast};
 
 use crate::output::{Output, Style, lock};
 pub use crate::session::Session;
@@ -84,6 +84,11 @@ impl FrontendFlags {
         common.slice_options().with_copies_together(true)
     }
 
+    /// Whether the answer is to be JSON.
+    pub fn wants_json(&self) -> bool {
+        self.common.format == crate::Format::Json
+    }
+
     /// Whether a refutation is to be explained by slices.
     pub fn slices_errors(&self) -> bool {
         !self.common.slicing.no_slice_error
@@ -100,6 +105,10 @@ impl FrontendFlags {
 pub enum Answer {
     /// The translation, for `--emit-heyvl`.
     Heyvl(ast::File),
+    /// A result of the frontend's own, ready to be printed.
+    Printed(String),
+    /// There is none, since this limit was reached.
+    Stopped(Stopped),
     /// A program, whose sources and warnings are shown, and a report for each of its procs.
     Checked(Program, Vec<ProcReport>),
 }
@@ -131,7 +140,9 @@ pub fn run(
 
     let mut output = lock(&output);
     match answer {
-        None => output.out_of_time(&sources, "main"),
+        None => output.stopped(&sources, "main", &Stopped::Time),
+        Some(Ok(Answer::Stopped(stopped))) => output.stopped(&sources, "main", &stopped),
+        Some(Ok(Answer::Printed(text))) => return output.finish_with(&text).into(),
         Some(Ok(Answer::Heyvl(file))) => return output.finish_with(&file.to_string()).into(),
         Some(Ok(Answer::Checked(program, procs))) => {
             output.begin(&program, &program.procs().collect::<Vec<_>>());

@@ -198,11 +198,13 @@ impl Output {
     }
 
     /// Reports the one proc of sources whose translation took all the time.
-    pub(crate) fn out_of_time(&mut self, sources: &Sources, name: &str) {
+    pub(crate) fn stopped(&mut self, sources: &Sources, name: &str, stopped: &Stopped) {
         self.sources = sources.clone();
         self.files(sources, &[]);
-        self.unfinished(name, Span::default(), &Stopped::Time.to_string());
-        self.worsen(Status::Timeout);
+        self.unfinished(name, Span::default(), &stopped.to_string());
+        if *stopped == Stopped::Time {
+            self.worsen(Status::Timeout);
+        }
     }
 
     fn unfinished(&mut self, name: &str, span: Span, reason: &str) {

@@ -44,6 +44,7 @@ pub(crate) const TRUSTED_PROC: Code = Code::new("trusted-proc");
 pub(crate) const TRUSTED_AXIOM: Code = Code::new("trusted-axiom");
 pub(crate) const TRUSTED_DEFINITION: Code = Code::new("trusted-definition");
 
+pub(crate) const EMPTY_RANGE: Code = Code::new("range-may-be-empty");
 pub(crate) const PROBABILITY_ABOVE_ONE: Code = Code::new("probability-may-exceed-one");
 pub(crate) const DIVISOR_ZERO: Code = Code::new("divisor-may-be-zero");
 pub(crate) const TRUNCATED_SUBTRACTION: Code = Code::new("truncated-subtraction");

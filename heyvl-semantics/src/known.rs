@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use crate::calls;
-use crate::ir::BinaryOp::{And, Eq, Le, Ne};
+use crate::ir::BinaryOp::{And, Eq, Le, Max, Ne};
 use crate::ir::{
     Choice, Direction, Distribution, Expr, Proc, Program, Stmt, StmtKind, Type, UnaryOp, Var, While,
 };
@@ -131,6 +131,18 @@ impl Writer<'_> {
             StmtKind::Assert(way, e) | StmtKind::Assume(way, e) | StmtKind::Compare(way, e) => {
                 own(self.fact(*way, e))
             }
+            StmtKind::Sample(var, Distribution::Between(low, high)) => {
+                // The bounds may speak of the target.
+                let whole = Var::new(var.name(), low.ty().cloned().unwrap_or(Type::Int));
+                let value = Expr::var(&whole);
+                let inside = low.binary(Le, &value).binary(And, &value.binary(Le, &high.binary(Max, low)));
+                let steps = [
+                    self.havoc(vec![whole]),
+                    self.holds(&inside),
+                    Stmt::new(StmtKind::Assign(var.clone(), value)),
+                ];
+                Stmt::block(steps.map(own))
+            }
             StmtKind::Sample(var, distribution) => {
                 let value = Expr::var(var);
                 let between = |low: &_, high: &_| {
@@ -142,7 +154,7 @@ impl Writer<'_> {
                     Distribution::Binomial(n, ..) | Distribution::Hypergeometric(.., n) => {
                         Some(between(&0.into(), n))
                     }
-                    Distribution::Flip(_) | Distribution::Bernoulli(..) => None,
+                    _ => None,
                 };
                 Stmt::block([own(self.havoc(vec![var.clone()]))].into_iter().chain(range))
             }
@@ -154,7 +166,7 @@ impl Writer<'_> {
             // Its rule may have looked at only some rounds, so all that is certain is how it ends.
             StmtKind::While(earlier) => Stmt::block([
                 self.havoc(modified(&earlier.body)),
-                self.holds(&earlier.guard.unary(UnaryOp::Not)),
+                own(self.holds(&earlier.guard.unary(UnaryOp::Not))),
             ]),
             StmtKind::Call(targets, callee, arguments) => {
                 own(inner(&calls::call(targets, &self.program[*callee], arguments)))

@@ -190,6 +190,17 @@ impl Rational {
         }
     }
 
+    /// The numerator and the denominator.
+    pub(crate) fn parts(&self) -> (BigInt, BigInt) {
+        self.big().into_owned().into_raw()
+    }
+
+    /// `denominator` is above 0.
+    pub(crate) fn from_parts(numerator: BigInt, denominator: BigInt) -> Self {
+        let common = gcd(&numerator, &denominator);
+        Self::from_big(BigRational::new_raw(numerator / &common, denominator / common))
+    }
+
     fn from_big(big: BigRational) -> Self {
         match (big.numer().to_i64(), big.denom().to_i64()) {
             (Some(0), _) => Self::ZERO,

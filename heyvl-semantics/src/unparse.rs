@@ -233,6 +233,9 @@ impl Writer {
     fn distribution(&mut self, distribution: &Distribution) -> Result<ast::Expr, Stopped> {
         let (name, counts) = match distribution {
             Distribution::Flip(p) => return Ok(ast::Expr::call("flip", [self.read(p)?])),
+            Distribution::Between(low, high) => {
+                return Ok(ast::Expr::call("unif", [self.read(low)?, self.read(high)?]));
+            }
             Distribution::Bernoulli(a, b) => ("ber", vec![a, b]),
             Distribution::Uniform(a, b) => ("unif", vec![a, b]),
             Distribution::Binomial(n, a, b) => ("binom", vec![n, a, b]),

@@ -18,6 +18,7 @@ pub(crate) const ANY_POST: Code = Code::new("any-post");
 pub(crate) const REWARDS: Code = Code::new("rewards");
 pub(crate) const UNSLICED_CAUSE: Code = Code::new("unsliced-cause");
 pub(crate) const SEARCH: Code = Code::new("search");
+pub(crate) const LEFT_OUT: Code = Code::new("left-out");
 pub(crate) const RUN: Code = Code::new("run");
 pub(crate) const IRRELEVANT_ASSIGNMENTS: Code = Code::new("irrelevant-assignments");
 

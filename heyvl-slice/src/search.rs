@@ -83,6 +83,11 @@ pub fn error_slices(
         let causes =
             notes::causes(oracle.prover, core, &slice.deleted, selection.is_empty(), post_is_only_a_check);
         slice.notes.splice(0..0, [broken].into_iter().chain(notes::runs(&at_bound)).chain(causes));
+        if trace.has_sums() && at_bound.runs().is_empty() {
+            let message =
+                "no runs are listed, since the samplings were summed out and not followed one by one";
+            slice.notes.push(Diagnostic::note(codes::LEFT_OUT, core[core.root()].span, message));
+        }
         if options.drops_assignments {
             drop_assignments(oracle.prover, &mut slice);
         }

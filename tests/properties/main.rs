@@ -16,6 +16,7 @@ mod refinement;
 mod runner;
 mod semantics;
 mod slices;
+mod summing;
 mod techniques;
 mod verdicts;
 mod whole_language;

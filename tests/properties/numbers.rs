@@ -4,7 +4,7 @@ use heyvl::{Evidence, Number, ProcReport, Rational, Run, Slice, Span, Value};
 use heyvl_semantics::Budget;
 use heyvl_semantics::core::{Core, Op, Role, StmtId};
 use heyvl_semantics::eval::outcomes;
-use heyvl_semantics::ir::{Distribution, Expr, Var};
+use heyvl_semantics::ir::{Distribution, Expr, ExprKind, Var};
 use proptest::prop_assert;
 use proptest::test_runner::TestCaseResult;
 use rustc_hash::FxHashMap;
@@ -177,6 +177,12 @@ impl Walk<'_> {
         let (mut pending, mut found, mut seen) = (vec![start], Vec::new(), std::collections::HashSet::new());
         let is_there = |id: StmtId| self.core()[id].span == place && self.core()[id].comparison().is_some();
         let last = self.core().nodes().map(|(id, _)| id).rfind(|&id| is_there(id));
+        let is_quantified =
+            |guard: &Expr| guard.descendants().any(|part| matches!(part.kind(), ExprKind::Quantified(..)));
+        let has_quantified_guard = self
+            .core()
+            .nodes()
+            .any(|(_, node)| matches!(&node.op, Op::If(guard, ..) if is_quantified(guard)));
         while let Some(point) = pending.pop() {
             let Some(&stmt) = point.rest.last().filter(|&&stmt| Some(stmt) <= last) else { continue };
             let mut values: Vec<_> =
@@ -200,6 +206,13 @@ impl Walk<'_> {
                 found.extend(next.iter().cloned());
             }
             pending.extend(next);
+            // A model gives a quantified guard no value, so a comparison in either branch may be named.
+            if let (Op::If(_, a, b), true) = (&self.core()[stmt].op, has_quantified_guard) {
+                let rest = &point.rest[..point.rest.len() - 1];
+                pending.extend(
+                    [a, b].map(|&branch| Point { rest: [rest, &[branch]].concat(), ..point.clone() }),
+                );
+            }
         }
         found
     }

@@ -5,7 +5,7 @@ use heyvl::slicing::StatementKind;
 use heyvl_semantics::core::{Op, Role};
 use heyvl_semantics::ir::Type;
 use heyvl_semantics::terms::{Term, TermId, Terms};
-use heyvl_semantics::vp::{Switches, vp};
+use heyvl_semantics::vp::{Sampling, Switches, vp, vp_where};
 use proptest::prop_assert;
 use proptest::test_runner::TestCaseResult;
 
@@ -38,7 +38,13 @@ fn count_forms(case: &mut Case, text: &str, terms: &Terms, root: TermId) {
 }
 
 /// Compares `term` with `exact`, by evaluating it and by putting the state in and normalising.
-fn agrees(subject: &Subject, terms: &mut Terms, term: TermId, state: &State, exact: Value) -> TestCaseResult {
+pub(crate) fn agrees(
+    subject: &Subject,
+    terms: &mut Terms,
+    term: TermId,
+    state: &State,
+    exact: Value,
+) -> TestCaseResult {
     let symbols = subject.symbols(terms, state);
     let constants = symbols.iter().map(|(&symbol, value)| (symbol, terms.constant(value).unwrap())).collect();
     let closed = terms.substitute(term, &constants).unwrap();
@@ -87,7 +93,7 @@ fn the_term_of_an_expression_has_its_exact_value() {
     });
 }
 
-fn some_states(case: &mut Case, subject: &Subject) -> Vec<State> {
+pub(crate) fn some_states(case: &mut Case, subject: &Subject) -> Vec<State> {
     let states = subject.states();
     // 13 shares no factor with the size of a range, so every variable takes all its values.
     let first = case.below(states.len());
@@ -143,7 +149,8 @@ fn switches_agree(case: &mut Case, style: Style, is_switched: fn(StatementKind) 
         switches.extend(is_switched(part.kind).then(|| (id, terms.fresh("on", Type::Bool))));
         parts.push(id);
     }
-    let term = vp(&mut terms, &subject.core, &switches).unwrap().vp();
+    let sampling = case.pick(&[Sampling::Forks, Sampling::IsSummed]);
+    let term = vp_where(sampling, &mut terms, &subject.core, &switches).unwrap().vp();
     let term = without_quantifiers(&mut terms, term);
     for state in some_states(case, &subject) {
         let off: Vec<_> =

@@ -1,5 +1,6 @@
 //! From the queries about a claim to one report.
 
+use std::thread::ScopedJoinHandle;
 use std::time::{Duration, Instant};
 
 use heyvl::ast::{File, Proc};
@@ -12,11 +13,14 @@ use crate::encode::{self, Form};
 use crate::wording::{self, Facts};
 use crate::{Claim, Program, Slicing};
 
+/// The stack of the thread that asks about the observations, which is that of a main thread.
+const STACK: usize = 8 << 20;
+
 /// Decides claims about Dice programs, and explains the verdicts.
 #[derive(Clone, Debug)]
 pub struct Checker {
-    verifier: Verifier,
-    timeout: Duration,
+    pub(crate) verifier: Verifier,
+    pub(crate) timeout: Duration,
     search: SliceOptions,
     error_slice_time: Duration,
     proof_slicing: Slicing,
@@ -117,9 +121,18 @@ impl Checker {
         let (wanted, span) = (program.wanted(claim)?, program.checked.result_span());
         let flat = program.flatten(Slicing::None)?;
         let observations = flat.observations();
+        let (impossible, plain) = std::thread::scope(|scope| {
+            let impossible = || run.decide(encode::impossible(&crate::observed(&flat), span));
+            let thread = std::thread::Builder::new().stack_size(STACK);
+            let beside = (!observations.is_empty()).then(|| thread.spawn_scoped(scope, impossible));
+            let plain = run.decide(encode::claim(&flat, claim, &wanted, Form::Plain, span));
+            let joined = |thread: ScopedJoinHandle<'_, _>| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            };
+            (beside.map(|started| started.map_or_else(|_| impossible(), joined)), plain)
+        });
         let mut kept = Some(Rational::ONE);
-        if !observations.is_empty() {
-            let outcome = run.decide(encode::impossible(&crate::observed(&flat), span))?;
+        if let Some(outcome) = impossible.transpose()? {
             match outcome.report.verdict() {
                 Verdict::Refuted => kept = outcome.value().cloned(),
                 Verdict::Verified => {
@@ -130,7 +143,7 @@ impl Checker {
                 _ => return Ok(outcome.map(wording::stuck)),
             }
         }
-        let plain = run.decide(encode::claim(&flat, claim, &wanted, Form::Plain, span))?;
+        let plain = plain?;
         let probability = plain.value().zip(kept).and_then(|(value, kept)| conditional(claim, value, &kept));
         let facts = Facts {
             claim,

@@ -4,7 +4,6 @@
 //! steps may be dropped or reordered by their variables alone.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 use heyvl::Span;
 
@@ -59,6 +58,9 @@ pub(crate) enum Atom {
     Var(Var),
 }
 
+/// The least and the greatest value of a leaf.
+pub(crate) type Range = [Atom; 2];
+
 impl Atom {
     pub(crate) fn zero(sort: Sort) -> Self {
         if sort == Sort::Bool { Atom::Bool(false) } else { Atom::Int(0) }
@@ -68,7 +70,7 @@ impl Atom {
         if let Atom::Var(var) = self { Some(var) } else { None }
     }
 
-    fn constant(self) -> Option<u128> {
+    pub(crate) fn constant(self) -> Option<u128> {
         match self {
             Atom::Bool(value) => Some(value.into()),
             Atom::Int(value) => Some(value.into()),
@@ -100,7 +102,7 @@ pub(crate) struct Branching {
     pub(crate) condition: Atom,
     pub(crate) branches: [BlockId; 2],
     /// The variables that the source defines inside the branches.
-    pub(crate) locals: Range<Var>,
+    pub(crate) locals: std::ops::Range<Var>,
     /// Each variable that it defines, with its value after either branch.
     pub(crate) outputs: Vec<(Var, [Atom; 2])>,
 }

@@ -10,7 +10,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A program is parsed, checked, inlined into flat steps, pruned, scheduled and then built as a
+//! A program is parsed, checked, inlined into flat steps, pruned and then built as a
 //! [`heyvl::ast::File`] whose spans point into the Dice source.
 //!
 //! Invariant: the verdict is settled before a slice is sought, and stands if none is found.
@@ -21,6 +21,7 @@ mod check;
 mod claim;
 mod codes;
 mod decide;
+mod distribution;
 mod encode;
 mod flat;
 mod inline;
@@ -28,7 +29,6 @@ mod limits;
 mod parse;
 mod prune;
 mod schedule;
-mod sink;
 mod tree;
 mod types;
 mod wording;
@@ -38,6 +38,7 @@ use heyvl::{Diagnostic, Rational, Rejected, Sources, Span, ast};
 use crate::check::Checked;
 pub use crate::claim::{Claim, ParseError, Probability, Value};
 pub use crate::decide::{Checker, Outcome};
+pub use crate::distribution::{NoDistribution, Share};
 use crate::encode::Form;
 use crate::flat::{Action, Atom, Flat};
 
@@ -161,11 +162,10 @@ impl Program {
 
 fn tidied(mut flat: Flat<'_>, slicing: Slicing) -> Flat<'_> {
     prune::prune(&mut flat);
-    // A slice may turn an `if` into a choice, which must see what the source has sampled before it.
-    if slicing == Slicing::None {
-        sink::sink(&mut flat);
+    // Samplings cannot be summed out across the choices of the sliceable form, so there their order matters.
+    if slicing != Slicing::None {
+        schedule::schedule(&mut flat);
     }
-    schedule::schedule(&mut flat);
     flat
 }
 

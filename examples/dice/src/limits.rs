@@ -21,6 +21,9 @@ pub(crate) const STATEMENTS: usize = 500_000;
 /// The expressions of a text, and those that inlining visits. A large value counts as several.
 pub(crate) const WORK: usize = 5_000_000;
 
+/// The results in a distribution.
+pub(crate) const RESULTS: usize = 4_096;
+
 /// Checking stops after this many errors.
 pub(crate) const ERRORS: usize = 100;
 

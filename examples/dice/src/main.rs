@@ -6,17 +6,20 @@ use std::time::Duration;
 
 use clap::{ArgGroup, Parser};
 use heyvl_cli::frontend::{self, Answer, FrontendFlags};
-use heyvl_dice::{Checker, Claim, Options, Outcome, Probability, Program, Slicing, Value};
+use heyvl_dice::{
+    Checker, Claim, NoDistribution, Options, Outcome, Probability, Program, Share, Slicing, Value,
+};
 
-/// Proves or refutes a bound on the probability that a Dice program gives a value, given its
-/// observations, and shows on the source why.
+/// Prints the distribution of a Dice program's result, given its observations. With a bound, it proves
+/// or refutes that, and shows on the source why.
 #[derive(Parser)]
 #[command(name = "heyvl-dice", version, after_help = frontend::EXIT_CODES)]
-#[command(group = ArgGroup::new("bound").required(true))]
+#[command(group = ArgGroup::new("bound").requires("value"))]
+#[command(mut_arg("emit_heyvl", |flag| flag.requires("bound")))]
 struct Arguments {
     /// The result in question, such as true, 'int(3, 5)', '(true, false)' or '[true]'
     #[arg(long, value_name = "V")]
-    value: Value,
+    value: Option<Value>,
 
     /// Claim that its probability is at least P, a fraction or a decimal
     #[arg(long, value_name = "P", group = "bound")]
@@ -46,9 +49,10 @@ struct Arguments {
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let flags = arguments.frontend.clone();
-    let claim = match (arguments.at_least, arguments.at_most) {
-        (Some(bound), _) => Claim::at_least(arguments.value, bound),
-        (_, bound) => Claim::at_most(arguments.value, bound.expect("clap requires one of the bounds")),
+    let claim = match (arguments.value.clone(), arguments.at_least, arguments.at_most) {
+        (Some(value), Some(bound), _) => Some(Claim::at_least(value, bound)),
+        (Some(value), _, Some(bound)) => Some(Claim::at_most(value, bound)),
+        _ => None,
     };
     let mut options = Options::default().with_recursion_limit(arguments.recursion_limit);
     if let Some(length) = arguments.max_list_length {
@@ -61,17 +65,47 @@ fn main() -> ExitCode {
     };
     frontend::run(&arguments.frontend, move |sources, session| {
         let program = Program::load(sources, &options)?;
+        let checker = Checker::new(session.verifier()).with_timeout(session.time_left());
+        let Some(claim) = claim else {
+            return match checker.distribution(&program, arguments.value.as_ref()) {
+                Ok(shares) => {
+                    Ok(Answer::Printed(if flags.wants_json() { json(&shares) } else { table(&shares) }))
+                }
+                Err(NoDistribution::Rejected(rejected)) => Err(rejected),
+                Err(NoDistribution::Stopped(stopped)) => Ok(Answer::Stopped(stopped)),
+            };
+        };
         if flags.emit_heyvl {
             return program.to_heyvl(&claim, slicing).map(Answer::Heyvl);
         }
         let answer =
             |outcome: Outcome| Answer::Checked(outcome.program().clone(), vec![outcome.report().clone()]);
-        Checker::new(session.verifier())
-            .with_timeout(session.time_left())
+        checker
             .with_search(flags.slice_options())
             .with_error_slice_time(if flags.slices_errors() { arguments.slice_time } else { Duration::ZERO })
             .with_proof_slicing(slicing)
             .check_with(&program, &claim, |verdict| session.settle(answer(verdict)))
             .map(answer)
     })
+}
+
+/// A line for each result: its decimal comes first, since a fraction can be very long.
+fn table(shares: &[Share]) -> String {
+    let width = shares.iter().map(|share| share.value().len()).max().unwrap_or(0).min(60);
+    let line =
+        |share: &Share| format!("{:width$}  {}  {}\n", share.value(), share.decimal(), share.probability());
+    shares.iter().map(line).collect()
+}
+
+/// No value or number has a character that JSON would escape.
+fn json(shares: &[Share]) -> String {
+    let entry = |share: &Share| {
+        format!(
+            r#"{{"value":"{}","probability":"{}","about":{}}}"#,
+            share.value(),
+            share.probability(),
+            share.decimal()
+        )
+    };
+    format!("{{\"version\":1,\"distribution\":[{}]}}\n", Vec::from_iter(shares.iter().map(entry)).join(","))
 }

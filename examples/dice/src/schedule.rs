@@ -1,6 +1,6 @@
 //! Ordering independent steps so that few variables are live at once.
 //!
-//! The verifier pays for each distinct valuation of the live variables. A program that draws forty
+//! Across choices, the verifier pays for each distinct valuation of the live variables. A program that draws forty
 //! coins and then combines them has 2^40 in source order, and four if each is drawn when needed.
 
 use std::cmp::Reverse;

@@ -103,6 +103,27 @@ impl Types {
         self.quote(id, true)
     }
 
+    /// Appends the value that the next of `leaves` make.
+    pub(crate) fn write_value(&self, id: TypeId, leaves: &mut dyn Iterator<Item = u128>, text: &mut String) {
+        crate::limits::deep(|| match self.get(id) {
+            Type::Bool => *text += if leaves.next() == Some(1) { "true" } else { "false" },
+            Type::Int(width) => *text += &format!("int({width}, {})", leaves.next().unwrap_or(0)),
+            Type::Pair(first, second) => {
+                for (before, part) in [("(", first), (", ", second)] {
+                    *text += before;
+                    self.write_value(part, leaves, text);
+                }
+                *text += ")";
+            }
+            Type::List(element) => {
+                let (length, mut elements) = (leaves.next().unwrap_or(0), vec![String::new(); self.capacity]);
+                elements.iter_mut().for_each(|text| self.write_value(element, leaves, text));
+                elements.truncate(length as usize);
+                *text += &format!("[{}]", elements.join(", "));
+            }
+        });
+    }
+
     fn quote(&self, id: TypeId, as_zero: bool) -> String {
         let mut text = String::new();
         self.write(id, as_zero, &mut text);

@@ -48,6 +48,9 @@ pub(crate) fn reword(report: ProcReport, facts: &Facts<'_>) -> ProcReport {
                 return Some(Diagnostic::new(Severity::Hint, codes::UNUSED_CONDITION, span, message));
             }
             ("trivial-pre", _) => "every probability is at least 0, so any program meets this bound".into(),
+            ("left-out", _) if diagnostic.message().contains("exact value") => {
+                diagnostic.message().replace("value", "probability")
+            }
             ("branch-in-error" | "unused-statement" | "search" | "no-slice", _) => return Some(diagnostic),
             // The rest speaks of variables and statements that only the translation has.
             _ => return None,
@@ -84,6 +87,11 @@ pub(crate) fn impossible(observations: &BTreeSet<Span>) -> Diagnostic {
     );
     let others = observations.iter().skip(1).take(MAX_LABELS);
     others.fold(note, |note, &span| note.with_label(span, "this may discard a run too"))
+}
+
+pub(crate) fn too_many_results(span: Span) -> Diagnostic {
+    let message = format!("this has more than {} different values", crate::limits::RESULTS);
+    Diagnostic::error(codes::SIZE_LIMIT, span, message).with_help("ask for one with --value, or return less")
 }
 
 /// For a report on the observations that is unknown.

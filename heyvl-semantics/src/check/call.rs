@@ -76,9 +76,13 @@ impl<'a> Checker<'a> {
         match self.callee(callee, arguments)? {
             Entity::Proc(id) => self.proc_call(call, targets, id),
             Entity::Distribution(family) => {
-                let targets = self.outputs(call, targets, &[Some(family.result())]);
-                let distribution = self.distribution(call, family)?;
-                Some(StmtKind::Sample(targets?.pop()?, distribution))
+                let distribution = self.distribution(call, family);
+                let result = match &distribution {
+                    Some(crate::ir::Distribution::Between(low, _)) => low.ty().cloned(),
+                    _ => Some(family.result()),
+                };
+                let mut targets = self.outputs(call, targets, &[result])?;
+                Some(StmtKind::Sample(targets.pop()?, distribution?))
             }
             other => {
                 let message =

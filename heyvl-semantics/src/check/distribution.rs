@@ -36,6 +36,8 @@ impl<'a> Checker<'a> {
         self.count_arguments(call, family.parameters().iter().copied())?;
         if family == Family::Flip {
             return self.flip(call);
+        } else if family == Family::Uniform {
+            return self.uniform(call);
         }
         let values = all(call.arguments.iter().zip(family.parameters()).map(|(argument, parameter)| {
             let literal = self.literal(argument, true, format_args!("the {parameter} of `{}`", call.name))?;
@@ -46,9 +48,6 @@ impl<'a> Checker<'a> {
             (Family::Bernoulli | Family::Binomial, [.., a, b]) if a.is_zero() && b.is_zero() => {
                 ("both weights are 0".to_owned(), "make at least one of them positive")
             }
-            (Family::Uniform, [low, high]) if low > high => {
-                (format!("there is no value from {low} up to {high}"), "put the lowest value first")
-            }
             (Family::Hypergeometric, [population, successes, _]) if successes > population => (
                 format!("a population of {population} cannot hold {successes} successes"),
                 "put the population first",
@@ -58,12 +57,29 @@ impl<'a> Checker<'a> {
                 "put the population first",
             ),
             (Family::Bernoulli, _) => return Some(Distribution::Bernoulli(value(0), value(1))),
-            (Family::Uniform, _) => return Some(Distribution::Uniform(value(0), value(1))),
             (Family::Binomial, _) => return Some(Distribution::Binomial(value(0), value(1), value(2))),
             _ => return Some(Distribution::Hypergeometric(value(0), value(1), value(2))),
         };
         self.error(codes::DISTRIBUTION_RANGE, call.span, message).help(help);
         None
+    }
+
+    fn uniform(&mut self, call: Call<'a>) -> Option<Distribution> {
+        let ends =
+            all(call.arguments.iter().zip(Family::Uniform.parameters()).map(|(argument, parameter)| {
+                Some(self.expect(argument, &Type::Int, format_args!("the {parameter} of `{}`", call.name)))
+                    .filter(|end| end.ty().is_some())
+            }))?;
+        let value = |index: usize| crate::constant(&ends[index])?.finite().cloned();
+        match value(0).zip(value(1)) {
+            Some((low, high)) if low > high => {
+                let message = format!("there is no value from {low} up to {high}");
+                self.error(codes::DISTRIBUTION_RANGE, call.span, message).help("put the lowest value first");
+                None
+            }
+            Some((low, high)) if !low.is_negative() => Some(Distribution::Uniform(low, high)),
+            _ => Some(Distribution::Between(ends[0].clone(), ends[1].clone())),
+        }
     }
 
     fn flip(&mut self, call: Call<'a>) -> Option<Distribution> {

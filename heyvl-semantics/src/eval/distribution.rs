@@ -13,7 +13,7 @@ type Weights = Vec<(Outcome, Rational)>;
 /// Each sample with its weight, for a distribution whose arguments are constants.
 ///
 /// # Errors
-/// If it is `flip`, or the budget runs out.
+/// If they are not, or the budget runs out.
 pub fn outcomes(distribution: &Distribution, budget: &Budget) -> Result<Vec<(Value, Rational)>, Stopped> {
     let weights = Meter::new(budget).weights(distribution)?.into_iter();
     weights.map(|(sample, weight)| Ok((sample.map_err(|_| Stopped::IllFormed)?, weight))).collect()
@@ -29,6 +29,14 @@ impl Run<'_> {
         distribution: &Distribution,
         state: &mut State,
     ) -> Result<Weights, Stopped> {
+        if let Distribution::Between(low, high) = distribution {
+            return match (self.value(low, state)?, self.value(high, state)?) {
+                (Ok(Value::Number(Number::Finite(low))), Ok(Value::Number(Number::Finite(high)))) => {
+                    self.meter.weights(&Distribution::Uniform(low.clone(), high.max(low)))
+                }
+                (low, high) => Ok(vec![(low.and(high).and(Err(Unknown::IllTyped)), Rational::ONE)]),
+            };
+        }
         let Distribution::Flip(p) = distribution else { return self.meter.weights(distribution) };
         Ok(match self.value(p, state)? {
             Ok(Value::Number(Number::Finite(p))) => coin(p.min(Rational::ONE)),
@@ -41,7 +49,7 @@ impl Run<'_> {
 impl Meter<'_> {
     fn weights(&mut self, distribution: &Distribution) -> Result<Weights, Stopped> {
         match distribution {
-            Distribution::Flip(_) => Err(Stopped::IllFormed),
+            Distribution::Flip(_) | Distribution::Between(..) => Err(Stopped::IllFormed),
             Distribution::Bernoulli(a, b) => Ok(coin(self.quotient(a, &(a + b))?)),
             Distribution::Uniform(a, b) => {
                 self.tabulate(a, b, |meter, _| meter.quotient(ONE, &(&(b - a) + ONE)))

@@ -87,9 +87,7 @@ impl<'a> Builder<'a, '_, '_> {
                 }
                 Op::Sample(var, distribution) => {
                     self.writes(var);
-                    if let Distribution::Flip(p) = distribution {
-                        self.reads(p);
-                    }
+                    distribution.exprs().into_iter().for_each(|argument| self.reads(argument));
                     self.fork(Fork::Sample(var, distribution, next))?
                 }
                 Op::Havoc(direction, vars) => vars.iter().try_rfold(next, |next, var| {

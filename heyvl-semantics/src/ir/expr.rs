@@ -409,7 +409,8 @@ impl Expr {
     }
 
     /// It and all expressions below it, each parent before its children.
-    pub(crate) fn descendants(&self) -> impl Iterator<Item = &Expr> {
+    #[doc(hidden)]
+    pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let next = pending.pop()?;

@@ -31,6 +31,8 @@ pub enum Distribution {
     Bernoulli(Rational, Rational),
     /// `unif(a, b)`
     Uniform(Rational, Rational),
+    /// `unif(a, b)` over any whole numbers. If `b` is below `a`, it gives `a`.
+    Between(Expr, Expr),
     /// `binom(n, a, b)`
     Binomial(Rational, Rational, Rational),
     /// `hyper(N, K, n)`
@@ -38,10 +40,22 @@ pub enum Distribution {
 }
 
 impl Distribution {
+    /// The arguments that may depend on the state.
+    pub(crate) fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            Distribution::Flip(p) => vec![p],
+            Distribution::Between(low, high) => vec![low, high],
+            _ => Vec::new(),
+        }
+    }
+
     /// Whether its arguments are in range and its samples fit `target`.
     pub(crate) fn is_valid_for(&self, target: &Type) -> bool {
         let (counts, in_range) = match self {
             Distribution::Flip(p) => return p.fits(&Type::UReal) && *target == Type::Bool,
+            Distribution::Between(low, high) => {
+                return low.fits(&Type::Int) && high.fits(&Type::Int) && low.fits(target);
+            }
             Distribution::Bernoulli(a, b) => (vec![a, b], (a + b).is_positive()),
             Distribution::Uniform(a, b) => (vec![a, b], a <= b),
             Distribution::Binomial(n, a, b) => (vec![n, a, b], (a + b).is_positive()),
@@ -364,7 +378,8 @@ impl Stmt {
     pub fn exprs(&self) -> Vec<&Expr> {
         use StmtKind::*;
         match self.kind() {
-            Assign(_, e) | Sample(_, Distribution::Flip(e)) | If(e, ..) | Reward(e) | Weigh(e) => vec![e],
+            Sample(_, distribution) => distribution.exprs(),
+            Assign(_, e) | If(e, ..) | Reward(e) | Weigh(e) => vec![e],
             Assert(_, e) | Assume(_, e) | Compare(_, e) => vec![e],
             Call(_, _, arguments) => arguments.iter().collect(),
             Specification(_, pre, post) => vec![pre, post],

@@ -28,7 +28,9 @@ impl Hazards {
     pub fn of(program: &Program, core: &Core, budget: &Budget) -> Result<Option<Hazards>, Stopped> {
         let mut seen = FxHashSet::default();
         let is_risky = |op: &Op| {
-            expr_of(op).is_some_and(|e| seen.insert(e.identity()) && (is_open_flip(op) || has_divisor(e)))
+            matches!(op, Op::Sample(_, Distribution::Between(..)))
+                || expr_of(op)
+                    .is_some_and(|e| seen.insert(e.identity()) && (is_open_flip(op) || has_divisor(e)))
         };
         if !core.nodes().filter(|(_, node)| node.role != Role::Known).map(|(_, node)| &node.op).any(is_risky)
         {
@@ -39,6 +41,15 @@ impl Hazards {
             _ => None,
         });
         let body = skeleton(core, core.root(), &mut |_, node| {
+            if let Op::Sample(_, Distribution::Between(low, high)) = &node.op {
+                let warning =
+                    Message::error(codes::EMPTY_RANGE, "the highest value might be below the lowest")
+                        .with_help(
+                            "the sample is then the lowest; rule that out in a pre, a guard or the invariant",
+                        );
+                let is_empty = hit(&high.binary(BinaryOp::Lt, low)).at(node.span).with_message(warning);
+                return [divisors(low, &|_| true), divisors(high, &|_| true), vec![is_empty]].concat();
+            }
             let Some(e) = expr_of(&node.op).filter(|_| budget.check().is_ok()) else { return Vec::new() };
             let is_own = |span| node.role != Role::Generated || !is_in_a_clause(program, span);
             let mut stmts = if node.role == Role::Known { Vec::new() } else { divisors(e, &is_own) };

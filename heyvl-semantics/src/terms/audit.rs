@@ -263,6 +263,12 @@ impl Point<'_> {
             }
             Term::Extremum(_, ref binder) => self.unsigned(binder.body)?.into(),
             Term::Forall(ref binder) => self.value(binder.body)?,
+            Term::Call(ref function, _) if let Some((low, high)) = &function.range => {
+                let size = sample(&Type::UInt, (function.serial, self.index));
+                (low + size.as_number().and_then(Number::finite).ok_or(NoValue::Unknown)?)
+                    .min(high.clone())
+                    .into()
+            }
             Term::Call(ref function, _) if self.audit.defined.contains(&function.serial) => {
                 return Err(NoValue::Unknown);
             }

@@ -134,7 +134,13 @@ impl Interval {
 impl Terms {
     pub(super) fn interval_of(&self, term: &Term) -> Interval {
         let of = |term| self.interval(term);
+        // The bounds are all that is known of an enclosure, so they are never rounded.
+        let mut is_enclosed = false;
+        term.for_each_child(|child| is_enclosed |= self.has(child, super::Features::ENCLOSURE));
         let interval = match *term {
+            Term::Call(ref function, _) if let Some((low, high)) = &function.range => {
+                return Interval { low: Some(low.clone().into()), high: high.clone().into() };
+            }
             Term::Number(ref value) => return Interval::of(value.clone().into()),
             Term::Infinity => Interval::of(Number::Infinity),
             Term::Symbol(_) | Term::Call(..) | Term::Select(..) => {
@@ -149,7 +155,7 @@ impl Terms {
             Term::Sum(ref constant, ref parts) => {
                 parts.iter().fold(Interval::of(constant.clone().into()), |sum, (part, weight)| {
                     let sum = sum.plus(&of(*part).scaled(weight));
-                    if sum.bits() > LONG { sum.rounded() } else { sum }
+                    if sum.bits() > LONG && !is_enclosed { sum.rounded() } else { sum }
                 })
             }
             Term::Mul(a, b) if a == b && !of(a).is_unsigned() => Interval::UNSIGNED,
@@ -182,6 +188,6 @@ impl Terms {
             Term::Bool(_) | Term::Not(_) | Term::And(_) | Term::Eq(..) | Term::Le(..) => Interval::ALL,
             Term::Forall(_) | Term::Store(..) | Term::IsInfinite(_) => Interval::ALL,
         };
-        interval.rounded()
+        if is_enclosed { interval } else { interval.rounded() }
     }
 }

@@ -38,7 +38,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use evaluate::{Evaluation, Head, Interpretation};
 pub use interval::Interval;
-pub use node::{Binder, Features, Function, Sort, Symbol, Term, TermId};
+pub use node::{Binder, Defined, Features, Function, Sort, Symbol, Term, TermId};
 
 use crate::ir::{Direction, FuncId, Program, Type, Var};
 use crate::{Budget, Number, Rational, Stopped, Value};
@@ -64,6 +64,7 @@ pub struct Terms {
     initial: IndexMap<Var, TermId, FxBuildHasher>,
     funcs: FxHashMap<FuncId, Arc<Function>>,
     functions: usize,
+    defined: Vec<Defined>,
     inlined: FxHashSet<FuncId>,
     translated: translate::Memo,
     audit: Option<audit::Audit>,
@@ -83,6 +84,7 @@ impl Terms {
             initial: IndexMap::default(),
             funcs: FxHashMap::default(),
             functions: 0,
+            defined: Vec::new(),
             inlined: FxHashSet::default(),
             translated: translate::Memo::default(),
         };
@@ -206,7 +208,50 @@ impl Terms {
         func: Option<FuncId>,
     ) -> Arc<Function> {
         self.functions += 1;
-        Arc::new(Function { name: name.into(), parameters, result, func, serial: self.functions })
+        Arc::new(Function {
+            name: name.into(),
+            parameters,
+            result,
+            func,
+            serial: self.functions,
+            range: None,
+            is_enclosure: false,
+        })
+    }
+
+    /// A new unknown within a range. It is a call and no symbol, so that no model gives it a value.
+    pub(crate) fn unknown_between(
+        &mut self,
+        name: &str,
+        ty: Type,
+        range: Option<(Rational, Rational)>,
+        is_enclosure: bool,
+    ) -> TermId {
+        self.functions += 1;
+        let function = Function {
+            name: name.into(),
+            parameters: Vec::new(),
+            result: ty,
+            func: None,
+            serial: self.functions,
+            range,
+            is_enclosure,
+        };
+        self.call(&Arc::new(function), &[])
+    }
+
+    pub(crate) fn define(&mut self, function: Arc<Function>, parameters: Vec<TermId>, body: TermId) {
+        self.defined.push(Defined { function, parameters, body });
+    }
+
+    /// The functions that summing out has defined, oldest first.
+    pub fn defined(&self) -> &[Defined] {
+        &self.defined
+    }
+
+    /// The terms with these [indices](TermId::index).
+    pub(crate) fn ids(&self, indices: std::ops::Range<usize>) -> impl Iterator<Item = TermId> + use<> {
+        indices.map(|index| TermId(index as u32))
     }
 
     /// The function for a func of the program.
@@ -295,6 +340,7 @@ impl Terms {
             Term::Ite(..) | Term::Meet(..) => Features::BRANCH,
             Term::Extremum(..) => Features::EXTREMUM,
             Term::Forall(_) => Features::FORALL,
+            Term::Call(function, _) if function.is_enclosure => Features::CALL | Features::ENCLOSURE,
             Term::Call(..) => Features::CALL,
             Term::Len(_) | Term::Select(..) | Term::Store(..) => Features::LIST,
             Term::Rem(_, _, divisor) if self.value(*divisor).is_some() => Features::default(),

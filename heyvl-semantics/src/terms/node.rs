@@ -61,6 +61,21 @@ pub struct Function {
     pub func: Option<FuncId>,
     /// Unique among the functions of one arena.
     pub serial: usize,
+    /// Bounds on its results, besides those of its type.
+    pub(super) range: Option<(Rational, Rational)>,
+    /// It stands for a number that is known only by those bounds.
+    pub(super) is_enclosure: bool,
+}
+
+/// A function that summing out has defined, by recursion on its last parameter.
+#[derive(Clone, Debug)]
+pub struct Defined {
+    /// The function.
+    pub function: Arc<Function>,
+    /// Symbols that occur only in `body`.
+    pub parameters: Vec<TermId>,
+    /// Its value.
+    pub body: TermId,
 }
 
 /// Bound symbols and their scope.
@@ -185,7 +200,7 @@ impl Sort {
 
 /// A set of things that may occur somewhere in a term.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Features(pub(super) u8);
+pub struct Features(pub(super) u16);
 
 impl Features {
     /// An `inf` or a `sup`.
@@ -204,6 +219,8 @@ impl Features {
     pub const SYMBOL: Features = Features(64);
     /// A conditional, a minimum or a maximum.
     pub const BRANCH: Features = Features(128);
+    /// A number that is known only by close bounds.
+    pub const ENCLOSURE: Features = Features(256);
 }
 
 impl BitOr for Features {

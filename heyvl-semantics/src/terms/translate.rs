@@ -3,7 +3,7 @@
 use heyvl_syntax::deep;
 use rustc_hash::FxHashMap;
 
-use super::{TermId, Terms};
+use super::{Defined, Function, TermId, Terms};
 use crate::Stopped;
 use crate::ir::Direction::{Down, Up};
 use crate::ir::{BinaryOp, Expr, ExprKind, FuncId, Quantifier, Type, UnaryOp, Var};
@@ -47,6 +47,25 @@ impl Terms {
         let term = Translation { terms: self, state: &|_| None, bound }.expr(body)?;
         self.translated.unfolded.insert(key, term);
         Ok(Some(term))
+    }
+
+    /// The same for the function of a func, or one that summing out has defined.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn unfold_call(
+        &mut self,
+        function: &Function,
+        arguments: &[TermId],
+    ) -> Result<Option<TermId>, Stopped> {
+        if let Some(func) = function.func {
+            return self.unfold(func, arguments);
+        }
+        let Ok(place) = self.defined.binary_search_by_key(&function.serial, |own| own.function.serial) else {
+            return Ok(None);
+        };
+        let Defined { parameters, body, .. } = self.defined[place].clone();
+        self.substitute(body, &parameters.into_iter().zip(arguments.iter().copied()).collect()).map(Some)
     }
 }
 

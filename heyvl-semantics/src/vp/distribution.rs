@@ -4,8 +4,8 @@ use crate::ir::Distribution;
 use crate::terms::{TermId, Terms};
 use crate::{Rational, Stopped};
 
-/// Each value with its probability, which is above 0. `flip` has none here, because its argument
-/// depends on the state.
+/// Each value with its probability, which is above 0. A distribution whose arguments depend on
+/// the state has none here.
 pub(super) fn outcomes(
     terms: &mut Terms,
     distribution: &Distribution,
@@ -20,7 +20,7 @@ pub(super) fn outcomes(
         return Err(Stopped::NumberBits(most));
     }
     match distribution {
-        Distribution::Flip(_) => Ok(Vec::new()),
+        Distribution::Flip(_) | Distribution::Between(..) => Ok(Vec::new()),
         Distribution::Bernoulli(a, b) => {
             let both =
                 [(TermId::TRUE, a), (TermId::FALSE, b)].into_iter().filter(|(_, odds)| !odds.is_zero());

@@ -5,14 +5,16 @@ use std::collections::BTreeSet;
 use heyvl_syntax::deep;
 use indexmap::IndexMap;
 use indexmap::map::Entry;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 use super::distribution::outcomes;
 use super::liveness::{Facts, Liveness};
 use super::state::{Changes, Journal, Slot, State};
-use super::{Effect, Snapshot, Step, StepId, Switches};
+use super::sum::{Halt, Law};
+use super::trace::Unfolded;
+use super::{Effect, Sampling, Snapshot, Step, StepId, Switches};
 use crate::Stopped;
-use crate::core::{Core, Op, StmtId};
+use crate::core::{Core, Op, Role, StmtId};
 use crate::ir::{Choice, Comparison, Direction, Distribution, Expr, Type};
 use crate::terms::{TermId, Terms};
 
@@ -29,28 +31,23 @@ struct Path {
     at: StepId,
 }
 
+/// `most` is how many paths one statement may have, and how many steps there may be in all.
 pub(super) fn run(
     terms: &mut Terms,
     core: &Core,
     switches: &Switches,
-) -> Result<(Vec<Step>, FxHashMap<StepId, Snapshot>), Stopped> {
-    let liveness = &Liveness::of(terms, core, switches)?;
-    let mut run = Run {
-        terms,
-        core,
-        switches,
-        liveness,
-        steps: Vec::new(),
-        snapshots: FxHashMap::default(),
-        sampled: false,
-        journal: Journal::default(),
-    };
+    sampling: Sampling,
+    most: (usize, usize),
+) -> Result<Unfolded, Halt> {
+    let liveness = &Liveness::of(terms, core, switches, sampling)?;
+    let (found, journal) = Default::default();
+    let mut run = Run { terms, core, switches, liveness, most, found, sampled: false, journal };
     let start = Path { state: State::default(), at: run.open() };
     for path in run.stmt(core.root(), vec![start])? {
         let value = run.expr(core.post(), &path.state)?;
         run.fill(path.at, Step::End(value));
     }
-    Ok((run.steps, run.snapshots))
+    Ok(run.found)
 }
 
 struct Run<'a> {
@@ -58,8 +55,8 @@ struct Run<'a> {
     core: &'a Core,
     switches: &'a Switches,
     liveness: &'a Liveness,
-    steps: Vec<Step>,
-    snapshots: FxHashMap<StepId, Snapshot>,
+    most: (usize, usize),
+    found: Unfolded,
     sampled: bool,
     /// Makes every change to the state within a statement that does not fork.
     journal: Journal,
@@ -68,18 +65,23 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     /// A new step. If it is never filled in, its value does not matter.
     fn open(&mut self) -> StepId {
-        self.steps.push(Step::End(TermId::ZERO));
-        StepId(self.steps.len() as u32 - 1)
+        self.found.steps.push(Step::End(TermId::ZERO));
+        StepId(self.found.steps.len() as u32 - 1)
     }
 
     fn fill(&mut self, at: StepId, step: Step) {
-        self.steps[at.0 as usize] = step;
+        self.found.steps[at.0 as usize] = step;
     }
 
     fn fork(&mut self, path: Path, step: impl FnOnce(StepId, StepId) -> Step) -> [Path; 2] {
         let (a, b) = (self.open(), self.open());
         self.fill(path.at, step(a, b));
         [Path { state: path.state.clone(), at: a }, Path { state: path.state, at: b }]
+    }
+
+    /// Marks the next step of a path as one that no expected value can be moved across.
+    fn bar(&mut self, path: &Path) {
+        self.found.barriers.insert(path.at, self.found.draws.count());
     }
 
     fn facts(&self, id: StmtId) -> &'a Facts {
@@ -90,8 +92,10 @@ impl<'a> Run<'a> {
         self.switches.get(&id).copied().unwrap_or(TermId::TRUE)
     }
 
-    fn expr(&mut self, expr: &Expr, state: &State) -> Result<TermId, Stopped> {
-        self.terms.expr(expr, &|var| state.get(self.liveness.slot(var)?))
+    fn expr(&mut self, expr: &Expr, state: &State) -> Result<TermId, Halt> {
+        Ok(self
+            .terms
+            .expr(expr, &|var| Some(self.found.draws.named(state.get(self.liveness.slot(var)?)?)))?)
     }
 
     fn or_initial(&mut self, value: Option<TermId>, slot: Slot) -> TermId {
@@ -99,16 +103,20 @@ impl<'a> Run<'a> {
     }
 
     /// Fails if this many more steps, or states of this size, would pass the limit.
-    fn afford(&self, paths: usize, state: &State) -> Result<(), Stopped> {
+    fn afford(&self, paths: usize, state: &State) -> Result<(), Halt> {
         let limit = self.terms.budget().limits.nodes;
-        if self.steps.len().saturating_add(paths) > limit || paths.saturating_mul(state.size()) / 8 > limit {
-            return Err(Stopped::Nodes(limit));
+        if self.found.steps.len().saturating_add(paths) > limit
+            || paths.saturating_mul(state.size()) / 8 > limit
+        {
+            return Err(Stopped::Nodes(limit).into());
+        } else if paths > self.most.0 || self.found.steps.len() > self.most.1 {
+            return Err(Halt::TooCostly);
         }
-        self.terms.check()
+        Ok(self.terms.check()?)
     }
 
     /// Lets paths with equal states go on as one.
-    fn meet(&mut self, paths: Vec<Path>) -> Result<Vec<Path>, Stopped> {
+    fn meet(&mut self, paths: Vec<Path>) -> Result<Vec<Path>, Halt> {
         if paths.len() < 2 {
             return Ok(paths);
         }
@@ -130,7 +138,7 @@ impl<'a> Run<'a> {
         Ok(distinct.into_iter().map(|(state, at)| Path { state, at }).collect())
     }
 
-    fn stmt(&mut self, id: StmtId, paths: Vec<Path>) -> Result<Vec<Path>, Stopped> {
+    fn stmt(&mut self, id: StmtId, paths: Vec<Path>) -> Result<Vec<Path>, Halt> {
         let Some(first) = paths.first().filter(|_| self.facts(id).matters) else { return Ok(paths) };
         self.afford(paths.len(), &first.state)?;
         let after = match self.core[id].op {
@@ -139,7 +147,9 @@ impl<'a> Run<'a> {
             }
             Op::If(ref guard, a, b) => self.conditional(id, guard, [a, b], paths)?,
             Op::Choice(choice, a, b) => self.choice(id, choice, [a, b], paths)?,
-            Op::Sample(_, ref distribution) => self.sample(id, distribution, paths)?,
+            Op::Sample(_, ref distribution) if self.facts(id).forks => {
+                self.sample(id, distribution, paths)?
+            }
             Op::Havoc(direction, _) if paths.len() <= FEW_PATHS && self.is_coin_like(id) => {
                 self.both_values(id, direction, paths)
             }
@@ -156,7 +166,7 @@ impl<'a> Run<'a> {
         self.meet(after)
     }
 
-    fn branch(&mut self, id: StmtId, mut paths: Vec<Path>) -> Result<Vec<Path>, Stopped> {
+    fn branch(&mut self, id: StmtId, mut paths: Vec<Path>) -> Result<Vec<Path>, Halt> {
         let dead = &self.facts(id).dead_on_entry;
         if !dead.is_empty() {
             paths.iter_mut().for_each(|path| path.state.forget(dead));
@@ -170,7 +180,7 @@ impl<'a> Run<'a> {
         guard: &Expr,
         [a, b]: [StmtId; 2],
         paths: Vec<Path>,
-    ) -> Result<Vec<Path>, Stopped> {
+    ) -> Result<Vec<Path>, Halt> {
         let (mut then, mut otherwise, mut after) = (Vec::new(), Vec::new(), Vec::new());
         for mut path in paths {
             match self.expr(guard, &path.state)? {
@@ -200,10 +210,13 @@ impl<'a> Run<'a> {
         choice: Choice,
         branches: [StmtId; 2],
         paths: Vec<Path>,
-    ) -> Result<Vec<Path>, Stopped> {
+    ) -> Result<Vec<Path>, Halt> {
         let unit = if choice == Choice::Min { TermId::INFINITY } else { TermId::ZERO };
         let mut sides = [Vec::new(), Vec::new()];
         for path in paths {
+            if choice != Choice::Add {
+                self.bar(&path);
+            }
             let forked = self.fork(path, |a, b| Step::Choice(id, choice, a, b));
             for ((side, branch), path) in sides.iter_mut().zip(branches).zip(forked) {
                 let [on, off] = self.switched(branch, path);
@@ -230,9 +243,14 @@ impl<'a> Run<'a> {
         id: StmtId,
         distribution: &Distribution,
         paths: Vec<Path>,
-    ) -> Result<Vec<Path>, Stopped> {
+    ) -> Result<Vec<Path>, Halt> {
         self.sampled = true;
         let Facts { dead, live_targets, .. } = self.facts(id);
+        if let Distribution::Uniform(low, high) = distribution
+            && high - low > (self.most.0 as u64).into()
+        {
+            return Err(Halt::TooCostly);
+        }
         let outcomes = outcomes(self.terms, distribution)?;
         let mut after = Vec::with_capacity(2 * paths.len());
         for path in paths {
@@ -283,6 +301,7 @@ impl<'a> Run<'a> {
         let (slot, choice) = (self.facts(id).live_targets[0], direction.pick(Choice::Min, Choice::Max));
         let mut after = Vec::new();
         for path in paths {
+            self.bar(&path);
             for (mut path, value) in
                 self.fork(path, |a, b| Step::Choice(id, choice, a, b)).into_iter().zip([true, false])
             {
@@ -301,7 +320,7 @@ impl<'a> Run<'a> {
         [a, b]: [StmtId; 2],
         reached: TermId,
         path: &mut Path,
-    ) -> Result<bool, Stopped> {
+    ) -> Result<bool, Halt> {
         if condition == TermId::TRUE || condition == TermId::FALSE {
             return self.side(if condition == TermId::TRUE { a } else { b }, reached, path);
         }
@@ -314,13 +333,16 @@ impl<'a> Run<'a> {
             (Some(then), Some(otherwise)) => {
                 let slots: BTreeSet<_> = then.keys().chain(otherwise.keys()).copied().collect();
                 let join = |slot| {
-                    let values = [&then, &otherwise]
-                        .map(|changes| changes.get(&slot).copied().unwrap_or_else(|| path.state.get(slot)));
+                    let old = path.state.get(slot).map(|value| self.found.draws.named(value));
+                    let values =
+                        [&then, &otherwise].map(|changes| changes.get(&slot).copied().unwrap_or(old));
                     if values[0] == values[1] {
                         return (slot, values[0]);
                     }
                     let [x, y] = values.map(|value| self.or_initial(value, slot));
-                    (slot, Some(self.terms.ite(condition, x, y)))
+                    let joined = self.terms.ite(condition, x, y);
+                    self.found.draws.name(self.terms, &self.liveness.written[slot as usize], joined);
+                    (slot, Some(joined))
                 };
                 slots.into_iter().map(join).collect()
             }
@@ -329,7 +351,7 @@ impl<'a> Run<'a> {
         Ok(true)
     }
 
-    fn side(&mut self, branch: StmtId, reached: TermId, path: &mut Path) -> Result<bool, Stopped> {
+    fn side(&mut self, branch: StmtId, reached: TermId, path: &mut Path) -> Result<bool, Halt> {
         self.journal.forget(&mut path.state, &self.facts(branch).dead_on_entry);
         deep(|| self.straight(branch, reached, path))
     }
@@ -342,7 +364,7 @@ impl<'a> Run<'a> {
         reached: TermId,
         holds: TermId,
         path: &mut Path,
-    ) -> Result<Option<Changes>, Stopped> {
+    ) -> Result<Option<Changes>, Halt> {
         let reached = self.terms.and(reached, holds);
         self.journal.open();
         let goes_on = self.side(branch, reached, path)?;
@@ -352,7 +374,7 @@ impl<'a> Run<'a> {
 
     /// Runs a statement that does not fork, where `reached` holds. Returns whether the value of
     /// what follows still matters there.
-    fn straight(&mut self, id: StmtId, reached: TermId, path: &mut Path) -> Result<bool, Stopped> {
+    fn straight(&mut self, id: StmtId, reached: TermId, path: &mut Path) -> Result<bool, Halt> {
         let (facts, on) = (self.facts(id), self.switch(id));
         if !facts.matters {
             return Ok(true);
@@ -371,13 +393,22 @@ impl<'a> Run<'a> {
                 let condition = self.expr(guard, &path.state)?;
                 return self.join(condition, [a, b], reached, path);
             }
-            Op::Assign(_, ref value) => {
+            Op::Assign(ref var, ref value) => {
                 let value = self.expr(value, &path.state)?;
+                self.found.draws.name(self.terms, var, value);
+                self.write(path, facts.live_targets[0], on, value);
+                self.journal.forget(&mut path.state, &facts.dead);
+                return Ok(true);
+            }
+            Op::Sample(ref var, ref distribution) => {
+                let law = self.law(distribution, &path.state)?;
+                let value = self.found.draws.draw(self.terms, var, law);
                 self.write(path, facts.live_targets[0], on, value);
                 self.journal.forget(&mut path.state, &facts.dead);
                 return Ok(true);
             }
             Op::Havoc(direction, _) => {
+                self.bar(path);
                 let symbols = facts.live_targets.iter().map(|&slot| {
                     let var = &self.liveness.written[slot as usize];
                     let symbol = self.terms.fresh(var.name(), var.ty().clone());
@@ -395,12 +426,21 @@ impl<'a> Run<'a> {
             Op::Negate(direction) => (Effect::Negate(direction), None),
             Op::Reward(ref e) => (Effect::Reward, Some(e)),
             Op::Weigh(ref e) => (Effect::Weigh, Some(e)),
-            // These fork, and `conditional` joins only what does not.
-            Op::Sample(..) | Op::Choice(..) => return Err(Stopped::IllFormed),
+            // This forks, and `conditional` joins only what does not.
+            Op::Choice(..) => return Err(Stopped::IllFormed.into()),
         };
         let argument = argument.map_or(Ok(TermId::ZERO), |e| self.expr(e, &path.state))?;
         if let Some(comparison) = self.core[id].comparison() {
             self.snapshot(comparison, path)?;
+        }
+        let is_linear = match effect {
+            Effect::Reward | Effect::Weigh => true,
+            Effect::Assert(_) | Effect::Assume(_) => self.terms.as_embedded(argument).is_some(),
+            Effect::Compare(_) | Effect::Validate(_) | Effect::Negate(_) => false,
+        };
+        // A report shows the value after a pre or a comparison.
+        if !is_linear || matches!(self.core[id].role, Role::Pre(_)) || self.core[id].comparison().is_some() {
+            self.bar(path);
         }
         let executed = self.terms.and(reached, on);
         self.advance(path, |next| Step::Effect { stmt: id, effect, on: executed, argument, next });
@@ -408,14 +448,30 @@ impl<'a> Run<'a> {
         Ok(!(on == TermId::TRUE && effect.cuts(argument)))
     }
 
-    fn snapshot(&mut self, comparison: &Comparison, path: &Path) -> Result<(), Stopped> {
+    fn law(&mut self, distribution: &Distribution, state: &State) -> Result<Law, Halt> {
+        let (low, high) = match distribution {
+            Distribution::Flip(p) => {
+                let p = self.expr(p, state)?;
+                return Ok(Law::Flip(self.terms.meet(Direction::Down, p, TermId::ONE)));
+            }
+            Distribution::Uniform(low, high) => {
+                (self.terms.number(low.clone()), self.terms.number(high.clone()))
+            }
+            Distribution::Between(low, high) => (self.expr(low, state)?, self.expr(high, state)?),
+            _ => return Ok(Law::Table(outcomes(self.terms, distribution)?.into())),
+        };
+        let span = self.terms.difference(high, low);
+        Ok(Law::Uniform { low, span: self.terms.meet(Direction::Up, span, TermId::ZERO) })
+    }
+
+    fn snapshot(&mut self, comparison: &Comparison, path: &Path) -> Result<(), Halt> {
         let guard = match comparison {
             Comparison::Invariant(guard) => Some(self.expr(guard, &path.state)?),
             Comparison::Guarantee(_) => None,
         };
         let state =
             path.state.entries().map(|(slot, value)| (self.liveness.written[slot as usize].clone(), value));
-        self.snapshots.insert(path.at, Snapshot { guard, state: state.take(SHOWN).collect() });
+        self.found.snapshots.insert(path.at, Snapshot { guard, state: state.take(SHOWN).collect() });
         Ok(())
     }
 

@@ -7,8 +7,8 @@ use heyvl_syntax::deep;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Switches;
 use super::state::Slot;
+use super::{Sampling, Switches};
 use crate::Stopped;
 use crate::core::{Core, Op, StmtId};
 use crate::ir::{Choice, Direction, Distribution, Expr, ExprKind, Var};
@@ -19,7 +19,8 @@ use crate::terms::Terms;
 pub(super) struct Facts {
     /// It changes vp. One that does not is skipped.
     pub(super) matters: bool,
-    /// It holds a sampling or an unguarded choice that matters.
+    /// It holds a sampling that forks or an unguarded choice that matters. Where samplings are summed
+    /// out, so does the end of a run, which then leaves a plain conditional in the value.
     pub(super) forks: bool,
     /// For a branch, the variables that only the other branch or the guard needed.
     pub(super) dead_on_entry: Vec<Slot>,
@@ -36,7 +37,12 @@ pub(super) struct Liveness {
 }
 
 impl Liveness {
-    pub(super) fn of(terms: &Terms, core: &Core, switches: &Switches) -> Result<Self, Stopped> {
+    pub(super) fn of(
+        terms: &Terms,
+        core: &Core,
+        switches: &Switches,
+        sampling: Sampling,
+    ) -> Result<Self, Stopped> {
         let mut written = IndexSet::default();
         for (_, node) in core.nodes() {
             match &node.op {
@@ -46,7 +52,7 @@ impl Liveness {
             }
         }
         let result = Liveness { written, facts: vec![Facts::default(); core.nodes().len()] };
-        let mut analysis = Analysis { terms, core, switches, result, reads: FxHashMap::default() };
+        let mut analysis = Analysis { terms, core, switches, sampling, result, reads: FxHashMap::default() };
         let mut live = Live::default();
         analysis.reads(core.post()).iter().for_each(|&slot| live.set(slot, true));
         analysis.stmt(core.root(), &mut live)?;
@@ -94,6 +100,7 @@ struct Analysis<'a> {
     terms: &'a Terms,
     core: &'a Core,
     switches: &'a Switches,
+    sampling: Sampling,
     result: Liveness,
     reads: FxHashMap<usize, Rc<[Slot]>>,
 }
@@ -160,15 +167,13 @@ impl Analysis<'_> {
 
     fn atomic(&mut self, op: &Op, switched: bool, live: &mut Live) -> Facts {
         let (targets, read) = match op {
-            Op::Assign(var, value) | Op::Sample(var, Distribution::Flip(value)) => {
-                (std::slice::from_ref(var), Some(value))
-            }
-            Op::Sample(var, _) => (std::slice::from_ref(var), None),
-            Op::Havoc(_, vars) => (&vars[..], None),
+            Op::Assign(var, value) => (std::slice::from_ref(var), vec![value]),
+            Op::Sample(var, distribution) => (std::slice::from_ref(var), distribution.exprs()),
+            Op::Havoc(_, vars) => (&vars[..], Vec::new()),
             Op::Assert(_, e) | Op::Assume(_, e) | Op::Compare(_, e) | Op::Reward(e) | Op::Weigh(e) => {
-                (&[][..], Some(e))
+                (&[][..], vec![e])
             }
-            _ => (&[][..], None),
+            _ => (&[][..], Vec::new()),
         };
         let mut live_targets: Vec<_> = targets
             .iter()
@@ -180,16 +185,27 @@ impl Analysis<'_> {
         if live_targets.is_empty() && matches!(op, Op::Assign(..) | Op::Sample(..) | Op::Havoc(..)) {
             return Facts::default();
         }
-        if !switched && ignores_what_follows(op) {
+        let is_end = !switched && ignores_what_follows(op);
+        if is_end {
             live.clear();
         }
-        let read = read.map(|expr| self.reads(expr)).unwrap_or_default();
+        let read = read
+            .into_iter()
+            .map(|expr| self.reads(expr))
+            .reduce(|a, b| [a, b].concat().into())
+            .unwrap_or_default();
         let dead = read.iter().filter(|slot| !live.contains(slot)).copied().collect();
         if !switched {
             live_targets.iter().for_each(|&slot| live.set(slot, false));
         }
         read.iter().for_each(|&slot| live.set(slot, true));
-        Facts { matters: true, forks: matches!(op, Op::Sample(..)), dead, live_targets, ..Facts::default() }
+        let forks = match self.sampling {
+            Sampling::Forks => {
+                matches!(op, Op::Sample(_, distribution) if !matches!(distribution, Distribution::Between(..)))
+            }
+            Sampling::IsSummed => is_end,
+        };
+        Facts { matters: true, forks, dead, live_targets, ..Facts::default() }
     }
 }
 

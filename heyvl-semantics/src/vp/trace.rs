@@ -4,10 +4,11 @@ use std::ops::Index;
 
 use rustc_hash::FxHashMap;
 
+use super::sum::{Allowance, Draws, Halt, expected};
+use crate::Rational;
 use crate::core::StmtId;
 use crate::ir::{Choice, Direction, Var};
 use crate::terms::{TermId, Terms};
-use crate::{Rational, Stopped};
 
 /// Names a step of one [`Trace`]. A step's id is below those of its successors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -108,25 +109,47 @@ pub struct Snapshot {
     pub state: Vec<(Var, TermId)>,
 }
 
+/// What the forward run leaves to be folded.
+#[derive(Default)]
+pub(super) struct Unfolded {
+    pub(super) steps: Vec<Step>,
+    pub(super) snapshots: FxHashMap<StepId, Snapshot>,
+    pub(super) draws: Draws,
+    /// The steps that need the expected value of what follows, each with the number of draws before it.
+    /// Any other is linear, so summing out can wait, and then sees more of the program at once.
+    pub(super) barriers: FxHashMap<StepId, usize>,
+}
+
 /// The steps of a program, each with the vp of all that follows from it.
 #[derive(Clone, Debug)]
 pub struct Trace {
     steps: Vec<Step>,
     values: Vec<TermId>,
     snapshots: FxHashMap<StepId, Snapshot>,
+    has_sums: bool,
 }
 
 impl Trace {
     /// The step before the first statement.
     pub const START: StepId = StepId(0);
 
-    pub(super) fn fold(
-        terms: &mut Terms,
-        steps: Vec<Step>,
-        snapshots: FxHashMap<StepId, Snapshot>,
-    ) -> Result<Trace, Stopped> {
+    pub(super) fn fold(terms: &mut Terms, run: Unfolded, allowance: &mut Allowance) -> Result<Trace, Halt> {
+        let Unfolded { steps, snapshots, mut draws, barriers } = run;
         let mut values = vec![TermId::ZERO; steps.len()];
         for (index, step) in steps.iter().enumerate().rev() {
+            if let Some(&earlier) =
+                barriers.get(&StepId(index as u32)).filter(|&&earlier| earlier < draws.count())
+            {
+                let successors = match *step {
+                    Step::Effect { next, .. } | Step::Havoc(.., next) => vec![next],
+                    Step::Choice(.., a, b) => vec![a, b],
+                    _ => Vec::new(),
+                };
+                for StepId(next) in successors {
+                    values[next as usize] =
+                        expected(terms, &mut draws, allowance, earlier, values[next as usize])?;
+                }
+            }
             let at = |step: StepId| values[step.0 as usize];
             let value = match *step {
                 Step::End(value) => value,
@@ -152,7 +175,14 @@ impl Trace {
             values[index] = value;
             terms.check()?;
         }
-        Ok(Trace { steps, values, snapshots })
+        values[0] = expected(terms, &mut draws, allowance, 0, values[0])?;
+        Ok(Trace { steps, values, snapshots, has_sums: draws.count() > 0 })
+    }
+
+    /// Whether a sampling was summed out. It then has no step, and the values after it have unknowns
+    /// for its sample that no model knows.
+    pub fn has_sums(&self) -> bool {
+        self.has_sums
     }
 
     /// vp of the whole program.

@@ -119,7 +119,9 @@ impl Check<'_> {
                 // A member that is none of the assumptions could stand for any of them.
                 Reply::Unsat(if used.len() < core.len() { (0..literals.len()).collect() } else { used })
             }
-            SatResult::Unsat if setting.engine == Engine::Eliminating => Reply::Unknown("it found no model".into()),
+            SatResult::Unsat if setting.engine == Engine::Eliminating => {
+                Reply::Unknown("it found no model".into())
+            }
             SatResult::Unsat => Reply::Unsat((0..literals.len()).collect()),
             SatResult::Sat => match session.solver.get_model() {
                 Some(model) => {

@@ -191,7 +191,10 @@ impl<'a> Fold<'a> {
         if split.infinite == TermId::TRUE {
             split.finite = TermId::ZERO;
         }
-        self.terms.audited(|| Term::Ite(split.infinite, TermId::INFINITY, split.finite), term);
+        if self.terms.is_audited() {
+            let joined = self.terms.ite(split.infinite, TermId::INFINITY, split.finite);
+            self.terms.audited_as(term, joined);
+        }
         self.splits.insert(term, split);
         Ok(split)
     }

@@ -108,6 +108,8 @@ pub struct Prover<'a> {
     pub(crate) shortcuts: bool,
     pub(crate) dumps: bool,
     queries: usize,
+    /// How many of the functions that summing out has defined are in the theory.
+    sums: usize,
     pub(crate) hardest_round: u32,
     statistics: Statistics,
 }
@@ -181,6 +183,7 @@ impl<'a> Prover<'a> {
             shortcuts: encoding != Encoding::Plain,
             dumps: false,
             queries: 0,
+            sums: 0,
             hardest_round: 0,
             statistics: Statistics::default(),
         })
@@ -247,6 +250,10 @@ impl<'a> Prover<'a> {
         lower: impl FnOnce(&mut Lowering, &mut Terms, TermId) -> Result<TermId, Stopped>,
     ) -> Result<TermId, Stopped> {
         let start = Instant::now();
+        while let Some(sum) = self.terms.defined().get(self.sums).cloned() {
+            self.sums += 1;
+            Arc::make_mut(&mut self.theory).define(&mut self.terms, &mut self.lowering, sum)?;
+        }
         let computed = self.computation.simplify(&mut self.terms, &self.theory, term)?;
         let lowered = lower(&mut self.lowering, &mut self.terms, computed);
         self.statistics.lowering += start.elapsed();

@@ -53,6 +53,7 @@ impl Writer<'_> {
                 let [heads, tails] = ["true", "false"].map(|side| self.substituted(&post, var, closed(side)));
                 operation("e.flip", [self.operand(p, &Type::UReal, None)?, heads, tails])
             }
+            Op::Sample(var, Distribution::Between(low, high)) => self.average(var, [low, high], post)?,
             Op::Sample(var, distribution) => {
                 let mut summands = Vec::new();
                 for (sample, weight) in outcomes(distribution, self.budget)? {
@@ -90,6 +91,27 @@ impl Writer<'_> {
             }
         };
         self.define("vp", value)
+    }
+
+    /// The average of `post` over `var` from `low` to `high`, by a function that adds up the first values.
+    fn average(&mut self, var: &Var, ends: [&Expr; 2], post: Expectation) -> Result<Expectation, Stopped> {
+        let (low, high) =
+            (self.operand(ends[0], &Type::Int, None)?, self.operand(ends[1], &Type::Int, None)?);
+        let count = self.number(&Var::new("count", Type::UInt));
+        let (name, n) = (self.fresh("sum", ""), self.name(count));
+        let last = cast(&Type::Int, var.ty()).join(&format!("(+ {} (- {n} 1))", low.text));
+        let last = self.substituted(&post, var, Expectation { text: last, reads: low.reads.clone() });
+        let vars = Vec::from_iter(last.reads.iter().copied().chain([count]));
+        let call = self.declare(&name, &vars, &Type::EUReal)?;
+        self.keep_in_type(&call, &vars, &Type::EUReal)?;
+        let at = |count: &str| format!("(let (({n} {count})) {call})");
+        let step =
+            format!("(= {call} (ite (= {n} 0) e.zero (e.add {} {})))", at(&format!("(- {n} 1)")), last.text);
+        let always = self.forall(&vars, step, std::slice::from_ref(&call))?;
+        self.command(format!("(assert {always})"))?;
+        let size = format!("(ite (<= {0} {1}) (+ (- {1} {0}) 1) 1)", low.text, high.text);
+        let reads = [last.reads, low.reads, high.reads].into_iter().flatten().collect();
+        Ok(Expectation { text: format!("(e.scale (/ 1.0 (to_real {size})) {})", at(&size)), reads })
     }
 
     /// A new function of the variables in `value` that equals it, applied to them.

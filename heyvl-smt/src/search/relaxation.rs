@@ -47,6 +47,12 @@ impl Relaxation {
             | Term::Sum(..)
             | Term::Mul(..)
             | Term::Meet(..) => terms.map_children(term, |terms, child| self.term(terms, child))?,
+            Term::Floor(a) => {
+                let (floor, a) = (self.unknown(terms, term), heyvl_syntax::deep(|| self.term(terms, a))?);
+                let next = terms.sum(floor, TermId::ONE);
+                self.facts.extend([terms.le(floor, a), terms.lt(a, next)]);
+                floor
+            }
             Term::Div(_, a, b) => {
                 let (quotient, a, b) = heyvl_syntax::deep(|| {
                     Ok::<_, Stopped>((self.unknown(terms, term), self.term(terms, a)?, self.term(terms, b)?))

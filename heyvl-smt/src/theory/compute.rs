@@ -116,7 +116,7 @@ impl Computation {
         let term = terms.rebuild(term, &children);
         let step = match terms[term].clone() {
             Term::Call(function, arguments) if theory.definitions.contains_key(&function.serial) => {
-                terms.unfold(theory.definitions[&function.serial].func, &arguments)?
+                terms.unfold_call(&function, &arguments)?
             }
             _ => self.rewritten(terms, term)?,
         };

@@ -7,8 +7,7 @@ mod unfolding;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-use heyvl_semantics::ir::FuncId;
-use heyvl_semantics::terms::{Features, Function, Term, TermId, Terms};
+use heyvl_semantics::terms::{Defined, Features, Function, Term, TermId, Terms};
 use heyvl_semantics::{Dependencies, Stopped};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,10 +18,9 @@ pub(crate) use unfolding::{Unfolding, instances, lemma_instances};
 use crate::lower::Lowering;
 use crate::schedule::Shape;
 
-/// A func with a body that is not inlined.
+/// A func with a body that is not inlined, or a recursive sum.
 #[derive(Clone)]
 pub(crate) struct Definition {
-    pub(crate) func: FuncId,
     pub(crate) parameters: Vec<TermId>,
     pub(crate) body: TermId,
     /// That every call equals the body, with the call as its trigger.
@@ -67,12 +65,8 @@ impl Theory {
                 .iter()
                 .map(|var| terms.fresh(var.name(), var.ty().clone()))
                 .collect();
-            let call = terms.call(&function, &parameters);
             let Some(body) = terms.unfold(func, &parameters)? else { continue };
-            let equation = terms.identical(call, body);
-            let axiom = terms.forall(parameters.clone(), vec![vec![call]], equation);
-            let axiom = lowering.formula(terms, axiom)?;
-            theory.definitions.insert(function.serial, Definition { func, parameters, body, axiom });
+            theory.define(terms, lowering, Defined { function, parameters, body })?;
         }
         let mut plain = Vec::new();
         for &index in in_force.axioms.iter().filter(|&&index| program.axioms()[index].proof.is_none()) {
@@ -95,6 +89,21 @@ impl Theory {
         }
         let computation = Computation::new(terms, &plain)?;
         Ok((theory, computation))
+    }
+
+    pub(crate) fn define(
+        &mut self,
+        terms: &mut Terms,
+        lowering: &mut Lowering,
+        defined: Defined,
+    ) -> Result<(), Stopped> {
+        let Defined { function, parameters, body } = defined;
+        let call = terms.call(&function, &parameters);
+        let equation = terms.identical(call, body);
+        let axiom = terms.forall(parameters.clone(), vec![vec![call]], equation);
+        let axiom = lowering.formula(terms, axiom)?;
+        self.definitions.insert(function.serial, Definition { parameters, body, axiom });
+        Ok(())
     }
 
     pub(crate) fn add_lemma(&mut self, terms: &Terms, lemma: TermId, lowered: TermId) {

@@ -65,7 +65,7 @@ pub(crate) fn instances(
         if let Term::Call(function, arguments) = terms[call].clone()
             && !open.contains(&call)
             && unfolded.insert(call)
-            && let Some(body) = terms.unfold(theory.definitions[&function.serial].func, &arguments)?
+            && let Some(body) = terms.unfold_call(&function, &arguments)?
         {
             let body = computation.simplify(terms, theory, body)?;
             let instance = terms.identical(call, body);

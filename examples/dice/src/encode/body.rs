@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::values::{balanced, discrete, flip, not, operation, toss};
 use super::{Form, WIN};
-use crate::flat::{Action, Atom, BlockId, Branching, Flat, Op, Step, Var};
+use crate::flat::{Action, Atom, BlockId, Branching, Flat, Op, Range, Step, Var};
 use crate::limits::deep;
 use crate::tree::Distribution;
 use crate::types::{Sort, TypeId};
@@ -51,6 +51,16 @@ impl<'a> Body<'a> {
         let leaves = self.flat.result.iter().zip(wanted).filter(|(leaf, wanted)| leaf != wanted);
         let equal = leaves.map(|(&leaf, &wanted)| operation(Op::Eq, self.atom(leaf), self.atom(wanted)));
         balanced(equal.collect(), |a, b| Expr::binary(BinaryOp::And, a, b)).unwrap_or(Expr::bool(true))
+    }
+
+    pub(super) fn result_lies_in(&self, ranges: &[Range]) -> Expr {
+        let tests = self.flat.result.iter().zip(ranges).flat_map(|(&leaf, &[low, high])| match low {
+            _ if low == high => vec![(Op::Eq, leaf, low)],
+            Atom::Int(_) => vec![(Op::Le, low, leaf), (Op::Le, leaf, high)],
+            _ => Vec::new(),
+        });
+        let tests = tests.map(|(op, a, b)| operation(op, self.atom(a), self.atom(b)));
+        balanced(tests.collect(), |a, b| Expr::binary(BinaryOp::And, a, b)).unwrap_or(Expr::bool(true))
     }
 
     /// An `if` that pruning dropped leaves an assumption of nothing, for a slice to point out.

@@ -15,11 +15,11 @@ use heyvl::{Rational, Span};
 use self::body::Body;
 use self::values::number;
 use crate::claim::Claim;
-use crate::flat::{Atom, Flat};
+use crate::flat::{Atom, Flat, Range};
 use crate::types::Types;
 
 /// The name of the proc that states the claim.
-const MAIN: &str = "main";
+pub(crate) const MAIN: &str = "main";
 /// The variables for what a run earns: with the claimed result, and if it is discarded.
 const WIN: &str = "win";
 const BOUND: &str = "bound";
@@ -74,6 +74,15 @@ pub(crate) fn claim(flat: &Flat<'_>, claim: &Claim, wanted: &[Atom], form: Form<
 /// The coproc that verifies if every run is discarded. If not, its value is the mass of the others.
 pub(crate) fn impossible(flat: &Flat<'_>, span: Span) -> Proc {
     proc(Direction::Up, MAIN, [Expr::integer(0), Expr::integer(1)], kept_runs(flat), span)
+}
+
+/// A proc whose vp is the mass of the kept runs in which each leaf of the result lies in its range.
+pub(crate) fn mass(flat: &Flat<'_>, ranges: &[Range], span: Span) -> Proc {
+    let mut body = Body::new(flat, Direction::Down, Form::Plain, Expr::integer(0));
+    let mut stmts = body.whole();
+    stmts.push(Stmt::assign(HIT, body.result_lies_in(ranges)));
+    proc(Direction::Down, MAIN, [Expr::integer(0), Expr::iverson(Expr::var(HIT))], stmts, span)
+        .with_output(Binding::new(HIT, Type::named("Bool")))
 }
 
 /// The proc that verifies if some run is kept.

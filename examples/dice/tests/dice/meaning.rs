@@ -97,3 +97,22 @@ fn impossible_observations_are_never_verified() {
         }
     }
 }
+
+#[test]
+fn the_distribution_has_each_result_that_occurs() {
+    let text =
+        "let n = discrete(0.5, 0, 0.25, 0.25) in let b = flip 0.5 in let _ = observe b || n == int(2, 0) in
+        (n, if b then [b] else [] : list(bool))";
+    let shares = crate::patient().distribution(&program(text), None).unwrap();
+    let lines: Vec<_> =
+        shares.iter().map(|share| format!("{} {}", share.value(), share.probability())).collect();
+    assert_eq!(
+        lines,
+        [
+            "(int(2, 0), []) 1/3",
+            "(int(2, 0), [true]) 1/3",
+            "(int(2, 2), [true]) 1/6",
+            "(int(2, 3), [true]) 1/6"
+        ]
+    );
+}
