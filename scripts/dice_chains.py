@@ -19,13 +19,13 @@ DIAMOND = """fun link(up: bool) {
 iterate(link, true, LENGTH)"""
 
 LADDER = """fun rung(up: (bool, bool)) {
-  if fst up || snd up then
+  if (fst up) || (snd up) then
     let route = flip 0.5 in
     let kept = if fst up then flip 0.999 else flip 0.9999 in
     (route && kept, !route && kept)
   else (false, false)
 }
-let end = iterate(rung, (true, false), LENGTH) in fst end || snd end"""
+let end = iterate(rung, (true, false), LENGTH) in (fst end) || (snd end)"""
 
 
 def seconds(command: list[str], text: str) -> float:

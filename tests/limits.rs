@@ -101,7 +101,7 @@ fn a_number_with_too_many_digits_is_rejected() {
 fn a_proc_past_a_limit_names_it_and_leaves_the_others_their_results() {
     let squared = format!("x = 3 {}", "x = x * x ".repeat(80));
     for (body, stopped, words) in [
-        ("x = unif(0, 4000000000)", Stopped::Nodes(5_000_000), "5000000 nodes"),
+        ("x = unif(0, 4000000000) x = (x * x) % 7", Stopped::Nodes(5_000_000), "5000000 nodes"),
         ("x = binom(4000000000, 1, 2)", Stopped::NumberBits(131_072), "131072 bits"),
         (
             "@unroll(2000000000, 0) while b { x = x + 1 }",
@@ -159,7 +159,7 @@ fn each_limit_can_be_adjusted() {
     let (limits, squared) = (Limits::default().with_timeout(Duration::MAX), "x = x * x ".repeat(8));
     for (body, limits, stopped) in [
         ("@unroll(99, 0) while b { x = 1 }", limits.clone().with_statements(50), Stopped::Statements(50)),
-        ("x = unif(0, 99)", limits.clone().with_nodes(50), Stopped::Nodes(50)),
+        ("x = unif(0, 99) x = (x * x) % 97", limits.clone().with_nodes(50), Stopped::Nodes(50)),
         (&format!("x = 3 {squared}"), limits.clone().with_number_bits(100), Stopped::NumberBits(100)),
         ("x = unif(1, 200) reward 1 / x", limits.clone().with_number_bits(100), Stopped::NumberBits(100)),
         ("x = 1", limits.with_timeout(Duration::ZERO), Stopped::Time),

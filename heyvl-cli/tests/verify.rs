@@ -272,7 +272,7 @@ fn a_timeout_costs_one_proc_and_keeps_the_order() {
 
 #[test]
 fn the_memory_limit_costs_only_the_proc_that_reaches_it() {
-    let hungry = "proc hungry() -> (n: UInt) post n { n = unif(0, 2000000) }";
+    let hungry = "proc hungry() -> (n: UInt) post (n * n) % 1000003 { n = unif(0, 2000000) }";
     let folder = Folder::with(&[("a", &format!("{hungry}{GOOD}{BAD}")), ("b", GOOD)]);
     for jobs in [1, 2] {
         let run = folder.run(&format!("a b --mem 200 --timeout 1000 --jobs {jobs}"));

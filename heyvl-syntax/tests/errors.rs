@@ -68,7 +68,7 @@ fn declarations_say_what_was_expected_in_words() {
             ("proc p() -> () requires x", "expected `{`, a `pre` or `post` clause or a declaration"),
             ("proc p() -> () pre x ensures y", "the clauses are `pre` and `post`"),
             ("proc p() -> () {", "expected `}` or a statement, found the end of the file"),
-            ("domain D { var }", "expected `axiom`, `func` or `}`, found the keyword `var`"),
+            ("domain D { var }", "expected `axiom`, `func`, `lemma` or `}`, found the keyword `var`"),
             ("@wp @wlp proc p() -> ()", "at most one calculus annotation"),
             ("func f(): Bool", "inside a `domain`"),
             ("var x: UInt", "needs `--raw`"),

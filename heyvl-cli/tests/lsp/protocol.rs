@@ -129,7 +129,7 @@ fn every_prefix_of_a_program_is_answered() {
 fn a_proc_that_reaches_the_memory_limit_is_unknown_and_the_server_goes_on() {
     let mut editor = Editor::start(&["--mem", "200", "--timeout", "1000"]);
     editor.check(GOOD, 1);
-    let hungry = "proc hungry() -> (n: UInt) post n { n = unif(0, 2000000) }";
+    let hungry = "proc hungry() -> (n: UInt) post (n * n) % 1000003 { n = unif(0, 2000000) }";
     let diagnostics = editor.check(&format!("{GOOD}{hungry}"), 2);
     assert_eq!(verdicts(&diagnostics), ["verified", "unknown"]);
     let message = &coded(&diagnostics, "unknown")["message"];

@@ -66,13 +66,16 @@ impl Draws {
     }
 
     /// Lets later reads of `value` see one draw, if it picks among a few values by chance. A conjunction
-    /// and a sum stay as they are, since they fall apart into factors and summands.
+    /// of literals and a sum stay as they are, since they fall apart into factors and summands.
     pub(in crate::vp) fn name(&mut self, terms: &mut Terms, var: &Var, value: TermId) {
+        let is_compound = |term: TermId| {
+            terms.has(term, Features::BRANCH)
+                || matches!(terms[term], Term::Not(inner) if matches!(terms[inner], Term::And(_)))
+        };
         let picks = match &terms[value] {
-            Term::Not(inner) if matches!(terms[*inner], Term::And(_)) => true,
-            Term::And(_) => false,
+            Term::And(all) => all.iter().copied().any(is_compound),
             Term::Sum(_, parts) if parts.len() > 1 => false,
-            _ => terms.has(value, Features::BRANCH),
+            _ => is_compound(value),
         };
         let is_small =
             || range(terms, value, value).is_some_and(|(low, high)| &high - &low < NAMED_VALUES.into());

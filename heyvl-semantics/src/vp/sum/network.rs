@@ -70,6 +70,7 @@ impl Summation<'_> {
     fn source(&mut self, term: TermId) -> Option<Source> {
         (!self.terms.has(term, Features::SYMBOL | Features::LIST)).then_some(())?;
         let calls = self.terms.reachable([term], |part| self.terms.has(part, Features::CALL)).into_iter();
+        self.spend(calls.len() / 8).ok()?;
         let draws = calls
             .filter(|&part| matches!(self.terms[part], Term::Call(..)))
             .map(|call| self.draws.index_of(call));

@@ -169,6 +169,18 @@ impl Summation<'_> {
                 );
                 self.terms.sum(a, b)
             }
+            // A minimum with something that may be ∞, such as a check under a slicing switch.
+            Term::Meet(direction, a, b) if self.terms.is_extended(a) || self.terms.is_extended(b) => {
+                let (capped, cap) = if self.terms.is_extended(a) { (a, b) } else { (b, a) };
+                let Term::Ite(condition, a, b) = self.terms[capped] else { return Ok(None) };
+                let (fails, [a, b]) =
+                    (self.terms.not(condition), [a, b].map(|side| self.terms.meet(direction, side, cap)));
+                let (a, b) = (
+                    self.product(with(&rest(), &[condition, a]))?,
+                    self.product(with(&rest(), &[fails, b]))?,
+                );
+                self.terms.sum(a, b)
+            }
             Term::Not(inner) if self.is_long_conjunction(inner) => self.complement(inner, &rest())?,
             _ => return Ok(None),
         }))
