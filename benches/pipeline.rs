@@ -16,7 +16,7 @@ use heyvl_semantics::rules::Rules;
 use heyvl_semantics::terms::Terms;
 use heyvl_semantics::vp::{Switches, vp};
 use heyvl_semantics::{Budget, Dependencies, Obligations, check_types};
-use heyvl_smt::{Encoding, Prover, Solver};
+use heyvl_smt::engine::{Encoding, Prover, Solver};
 
 /// A walk that steps up if a coin says so, and must not get far on average.
 fn walk(steps: usize) -> String {

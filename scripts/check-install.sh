@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the last commit as a user would, outside the checkout: the program, and a new crate that
-# depends on the library, each from a git URL and from the archives of `cargo package`.
+# depends on the library, each from a git URL and from the archives of `cargo package`. Then a frontend.
 #
 # It needs Z3 with its development files.
 set -euo pipefail
@@ -11,7 +11,7 @@ commit=$(git -C "$root" rev-parse HEAD)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
-# The four builds share a folder. It is a new one, or Cargo would reuse the crates of an older commit.
+# The builds share a folder. It is a new one, or Cargo would reuse the crates of an older commit.
 export CARGO_TARGET_DIR=$work/target CARGO_PROFILE_DEV_DEBUG=false CARGO_INCREMENTAL=0
 
 # In bytes. Sources compress to far less, so more means that something else got in.
@@ -58,6 +58,17 @@ END
     [[ $output == 'assert ?(n != 7)' ]] || fail "the new crate printed: $output"
 }
 
+# Builds the frontend for a toy language in the folder $1, with this version of heyvl. It must blame line 3.
+check_frontend() {
+    echo "==> heyvl-frontend = $2"
+    cargo new --quiet --vcs none "$1"
+    printf '%s\n' "heyvl = $2" "heyvl-frontend = $2" 'clap = { version = "4", features = ["derive"] }' >>"$1/Cargo.toml"
+    git -C "$root" show "$commit:heyvl-frontend/examples/wallet.rs" >"$1/src/main.rs"
+    local output status=0
+    output=$(cd "$1" && printf '%s\n' 'gain 3' 'bet 2 at 1/4' 'expect 3' | cargo run --quiet -- -) || status=$?
+    [[ $status == 1 && $output == *:3:1* ]] || fail "the toy frontend exited with $status and printed: $output"
+}
+
 echo '==> cargo package --workspace'
 git clone --quiet "$url" clone
 git -C clone checkout --quiet --detach "$commit"
@@ -72,7 +83,9 @@ for archive in packaged/package/*.crate; do
     echo "$package: $size bytes"
     ((size <= largest_archive)) || fail "$package is larger than $largest_archive bytes"
     tar -xmzf "$archive" -C unpacked
-    for file in README.md LICENSE-MIT LICENSE-APACHE; do
+    readme=$(sed -n 's/^readme = "\(.*\)"$/\1/p' "unpacked/$package/Cargo.toml")
+    if grep -qF '](' "unpacked/$package/$readme"; then fail "the README of $package has a link"; fi
+    for file in "$readme" LICENSE-MIT LICENSE-APACHE; do
         [[ -s unpacked/$package/$file && ! -L unpacked/$package/$file ]] || fail "$package lacks $file"
     done
     for bulk in editors fuzz tests; do
@@ -87,4 +100,5 @@ check_program --git "$url" --rev "$commit" heyvl-cli
 check_library from-git "{ git = '$url', rev = '$commit' }"
 check_program --path "unpacked/heyvl-cli-$version"
 check_library unpacked/from-archives "'=$version'"
-echo 'All four localise the error.'
+check_frontend unpacked/toy "'=$version'"
+echo 'All five localise the error.'

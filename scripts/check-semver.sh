@@ -10,5 +10,5 @@ releases=(8dd37e8)
 for release in "${releases[@]}"; do
     check=(./x semver-checks --baseline-rev "$release" --release-type minor --only-explicit-features)
     "${check[@]}" --package heyvl --features decode,json,render
-    "${check[@]}" --package heyvl-syntax --package heyvl-semantics --package heyvl-slice
+    "${check[@]}" --package heyvl-syntax --package heyvl-semantics --package heyvl-smt --package heyvl-slice
 done

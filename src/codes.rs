@@ -1,19 +1,34 @@
-//! The codes of what is reported about whole programs and verdicts.
+//! The code of each diagnostic, to compare with [`Diagnostic::code`](crate::Diagnostic::code).
 
+pub use heyvl_semantics::codes::*;
+pub use heyvl_slice::codes::*;
 use heyvl_syntax::Code;
+pub use heyvl_syntax::codes::*;
 
-pub(crate) const NOTHING_TO_CHECK: Code = Code::new("nothing-to-check");
-pub(crate) const READING_STOPPED: Code = Code::new("reading-stopped");
-pub(crate) const UNEXPLAINED: Code = Code::new("unexplained");
-pub(crate) const STUCK: Code = Code::new("stuck");
-pub(crate) const INTERNAL_ERROR: Code = Code::new("internal-error");
-pub(crate) const UNCONFIRMED: Code = Code::new("unconfirmed");
-pub(crate) const SIDE_CONDITION_STATE: Code = Code::new("side-condition-state");
-pub(crate) const LEFT_OUT: Code = Code::new("left-out");
-pub(crate) const UNPROVED_LEMMA: Code = Code::new("unproved-lemma");
-pub(crate) const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");
+/// No proc has a body. The run fails even if this is silenced.
+pub const NOTHING_TO_CHECK: Code = Code::new("nothing-to-check");
+/// Parsing and checking ran out of time, or were cancelled.
+pub const READING_STOPPED: Code = Code::new("reading-stopped");
+/// The verdict stands, but the work on explaining it was left behind.
+pub const UNEXPLAINED: Code = Code::new("unexplained");
+/// The claim, or this side condition, is undecided.
+pub const STUCK: Code = Code::new("stuck");
+/// Two checks of the answer disagree, so the proc is `unknown`. In an editor, also: a bug in heyvl kept this proc or text from being checked.
+pub const INTERNAL_ERROR: Code = Code::new("internal-error");
+/// Under `--confirm`, the reference route did not decide this. The verdict stands.
+pub const UNCONFIRMED: Code = Code::new("unconfirmed");
+/// A state in which a side condition fails.
+pub const SIDE_CONDITION_STATE: Code = Code::new("side-condition-state");
+/// A lemma in force is not proved, so it is not used.
+pub const UNPROVED_LEMMA: Code = Code::new("unproved-lemma");
+/// The counterexample stands unless the axioms contradict each other.
+pub const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");
 
-pub(crate) const CONTRADICTORY_AXIOMS: Code = Code::new("contradictory-axioms");
-pub(crate) const CONTRADICTORY_ASSUMPTIONS: Code = Code::new("contradictory-assumptions");
-pub(crate) const INCOMPLETE_WARNINGS: Code = Code::new("incomplete-warnings");
-pub(crate) const TRIVIAL_PRE: Code = Code::new("trivial-pre");
+/// The axioms that a proc reaches prove anything.
+pub const CONTRADICTORY_AXIOMS: Code = Code::new("contradictory-axioms");
+/// No run gets past the assumptions.
+pub const CONTRADICTORY_ASSUMPTIONS: Code = Code::new("contradictory-assumptions");
+/// A proc has its verdict, but reached a limit while its warnings were sought.
+pub const INCOMPLETE_WARNINGS: Code = Code::new("incomplete-warnings");
+/// The pres together are 0 (coproc: ∞) in every state, so any program meets them.
+pub const TRIVIAL_PRE: Code = Code::new("trivial-pre");

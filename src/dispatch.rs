@@ -10,9 +10,19 @@ use heyvl_slice::Granularity;
 use heyvl_syntax::Diagnostic;
 
 use crate::judge::{self, Observer, Task};
-use crate::verifier::Settings;
+use crate::settings::Settings;
 use crate::worker::{POLL, Panic, Patience, Worker};
-use crate::{Event, ProcReport, Program, codes};
+use crate::{ProcReport, Program, codes};
+
+/// What happens during [`Verifier::verify_with`](crate::Verifier::verify_with).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// Work on the proc with this name has begun.
+    Started(&'a str),
+    /// A proc is done. Procs finish in any order.
+    Finished(&'a ProcReport),
+}
 
 /// What is known of a proc while a worker has it.
 #[derive(Default)]

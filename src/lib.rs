@@ -146,15 +146,12 @@
 //! - A verdict that a second, plainer check contradicts is never reported. The proc is then unknown.
 //! - What these pages show keeps working in every later release. Hidden items may change.
 
-mod advice;
-mod check;
-mod codes;
-mod confirm;
-mod crosscheck;
+pub mod codes;
 #[cfg(feature = "decode")]
 mod decode;
 mod dispatch;
 mod edit;
+mod entailment;
 mod inspect;
 #[cfg(feature = "json")]
 pub mod json;
@@ -165,15 +162,16 @@ mod program;
 #[cfg(feature = "render")]
 pub mod render;
 mod report;
+mod settings;
 mod silence;
 mod verifier;
-mod warnings;
 mod worker;
 
 #[cfg(feature = "decode")]
 pub use decode::{DecodeError, decode};
+pub use dispatch::Event;
 pub use edit::{Edit, NoText, SlicedSource};
-pub use heyvl_semantics::{Cancel, Limits, Number, ParseRationalError, Rational, Stopped, Value};
+pub use heyvl_semantics::{Cancel, Limits, List, Number, ParseRationalError, Rational, Stopped, Value};
 pub use heyvl_slice::{Evidence, Guarantee, Run, Slice, SliceKind, SliceOptions};
 pub use heyvl_syntax::{
     Code, Diagnostic, Label, ParseOptions, Position, Precedence, Severity, Source, SourceId, Sources, Span,
@@ -184,7 +182,7 @@ pub use loader::Loader;
 pub use outline::{Outline, Symbol, SymbolKind};
 pub use program::{Program, Rejected};
 pub use report::{Counterexample, ProcReport, Report, Timings, UnknownReason, Verdict};
-pub use verifier::{Event, Verifier};
+pub use verifier::Verifier;
 
 /// Search strategies, and what it takes to write one or to run one on another decision procedure.
 ///
@@ -202,7 +200,7 @@ pub use verifier::{Event, Verifier};
 pub mod slicing {
     pub use heyvl_slice::strategies::{Core, ExistsForall, First, Mus, Opt, Sus};
     pub use heyvl_slice::{
-        Bounds, Candidate, Class, Enumeration, Found, Goal, Oracle, Outcome, Proposal, Selection,
+        Bounds, Candidate, Class, Enumeration, Found, Goal, Instance, Oracle, Outcome, Proposal, Selection,
         SliceProblem, Slicer, StatementKind, Wanted,
     };
 }

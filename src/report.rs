@@ -6,7 +6,7 @@ use std::time::Duration;
 use heyvl_semantics::ir::Proc;
 use heyvl_semantics::{Number, Stopped, Value};
 use heyvl_slice::{Evidence, Slice};
-use heyvl_smt::Undecided;
+use heyvl_smt::engine::Undecided;
 use heyvl_syntax::{Diagnostic, Sources, Span};
 
 /// The answer for a proc. They are ordered from worst to best.

@@ -8,6 +8,7 @@ const MARKER: &str = "heyvl: allow(";
 
 /// The codes that are allowed everywhere, and those that a comment `heyvl: allow(code, …)` allows
 /// for its own line, or also for the next if it stands alone.
+#[derive(Clone)]
 pub(crate) struct Silence {
     everywhere: Vec<String>,
     by_line: HashMap<(SourceId, usize), HashSet<String>>,

@@ -1,4 +1,4 @@
-//! Settings, and checking the procs of a program side by side.
+//! The front door: checking the procs of a program side by side.
 
 use std::fmt;
 use std::num::NonZero;
@@ -9,23 +9,14 @@ use std::time::Duration;
 use heyvl_semantics::ir::ProcId;
 use heyvl_semantics::{Budget, Cancel, Limits, Stopped};
 use heyvl_slice::{Granularity, Slice, SliceOptions};
-use heyvl_smt::Solver;
+use heyvl_smt::engine::Solver;
 use heyvl_syntax::Span;
 
+use crate::settings::Settings;
 use crate::worker::Worker;
-use crate::{ProcReport, Program, Report, Verdict, dispatch, inspect, judge};
+use crate::{Event, Program, Report, Verdict, dispatch, inspect, judge};
 
 type Filter = dyn Fn(&str, Span) -> bool + Send + Sync;
-
-/// What happens during [`Verifier::verify_with`].
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// Work on the proc with this name has begun.
-    Started(&'a str),
-    /// A proc is done. Procs finish in any order.
-    Finished(&'a ProcReport),
-}
 
 /// Verifies programs. It can be shared between threads, and clones share the threads and Z3 contexts
 /// that it keeps for reuse. Those end with the last clone.
@@ -35,24 +26,6 @@ pub struct Verifier {
     jobs: Option<NonZero<usize>>,
     filter: Option<Arc<Filter>>,
     idle: Arc<Mutex<Vec<Worker>>>,
-}
-
-/// What decides how one proc is checked.
-#[derive(Clone, Default)]
-pub(crate) struct Settings {
-    pub(crate) limits: Limits,
-    pub(crate) cancel: Cancel,
-    pub(crate) slicing: SliceOptions,
-    pub(crate) keeps_smt_scripts: bool,
-    pub(crate) keeps_obligations: bool,
-    pub(crate) confirms: bool,
-}
-
-impl Settings {
-    /// Starts the clock.
-    pub(crate) fn budget(&self) -> Budget {
-        Budget::start(&self.limits, &self.cancel)
-    }
 }
 
 impl Verifier {
@@ -94,7 +67,7 @@ impl Verifier {
         Self { filter: Some(Arc::new(wanted)), ..self }
     }
 
-    /// Whether every query goes to Z3 and is kept in [`ProcReport::smt_scripts`].
+    /// Whether every query goes to Z3 and is kept in [`ProcReport::smt_scripts`](crate::ProcReport::smt_scripts).
     #[must_use]
     pub fn with_smt_scripts(self, keeps_smt_scripts: bool) -> Self {
         Self { settings: Settings { keeps_smt_scripts, ..self.settings }, ..self }
@@ -115,7 +88,7 @@ impl Verifier {
         Self { settings: Settings { confirms, ..self.settings }, ..self }
     }
 
-    /// Whether the reference route's queries are kept in [`ProcReport::obligations`], for another solver.
+    /// Whether the reference route's queries are kept in [`ProcReport::obligations`](crate::ProcReport::obligations), for another solver.
     #[must_use]
     pub fn with_obligations(self, keeps_obligations: bool) -> Self {
         Self { settings: Settings { keeps_obligations, ..self.settings }, ..self }

@@ -10,7 +10,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use heyvl_semantics::{Budget, Stopped};
-use heyvl_smt::Solver;
+use heyvl_smt::engine::Solver;
 
 /// How often a waiting caller looks at the budget.
 pub(crate) const POLL: Duration = Duration::from_millis(5);

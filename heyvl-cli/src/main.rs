@@ -9,7 +9,7 @@ mod replace;
 use std::process::ExitCode;
 
 use clap::Parser;
-use heyvl_cli::{input, output, status, watchdog};
+use heyvl_terminal::{input, output, status, watchdog};
 
 use crate::commands::{Command, verify};
 

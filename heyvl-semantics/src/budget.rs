@@ -51,6 +51,31 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// The time for one proc or one operation.
+    pub fn timeout(&self) -> Duration {
+        self.time
+    }
+
+    /// The limit on statements, once loops and calls are rewritten.
+    pub fn statements(&self) -> usize {
+        self.statements
+    }
+
+    /// The limit on the nodes of expectations.
+    pub fn nodes(&self) -> usize {
+        self.nodes
+    }
+
+    /// The limit on the bits of a numerator or a denominator.
+    pub fn number_bits(&self) -> u64 {
+        self.number_bits
+    }
+
+    /// The limit on the work of one check by Z3, if there is one.
+    pub fn solver_resources(&self) -> Option<u32> {
+        self.solver_resources
+    }
+
     /// The time for one proc, its slicing included. The default is 30 s.
     #[must_use]
     pub fn with_timeout(self, time: Duration) -> Self {

@@ -189,6 +189,27 @@ impl Core {
         })
     }
 
+    /// The statement with this id as a tree.
+    pub fn statement(&self, id: StmtId) -> Stmt {
+        let inner = |id: &StmtId| deep(|| self.statement(*id));
+        let made = Stmt::new(match self[id].op.clone() {
+            Op::Block(stmts) => StmtKind::Block(stmts.iter().map(inner).collect()),
+            Op::Assign(var, value) => StmtKind::Assign(var, value),
+            Op::Sample(var, distribution) => StmtKind::Sample(var, distribution),
+            Op::Havoc(way, vars) => StmtKind::Havoc(way, vars),
+            Op::Assert(way, e) => StmtKind::Assert(way, e),
+            Op::Assume(way, e) => StmtKind::Assume(way, e),
+            Op::Compare(way, e) => StmtKind::Compare(way, e),
+            Op::Validate(way) => StmtKind::Validate(way),
+            Op::Negate(way) => StmtKind::Negate(way),
+            Op::Reward(e) => StmtKind::Reward(e),
+            Op::Weigh(e) => StmtKind::Weigh(e),
+            Op::If(guard, a, b) => StmtKind::If(guard, inner(&a), inner(&b)),
+            Op::Choice(choice, a, b) => StmtKind::Choice(choice, inner(&a), inner(&b)),
+        });
+        made.at(self[id].origin)
+    }
+
     /// The program with these statements deleted, and a choice that loses a branch replaced by its
     /// other branch. All ids stay valid.
     #[must_use]

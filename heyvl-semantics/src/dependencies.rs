@@ -127,6 +127,25 @@ impl Dependencies {
         theory
     }
 
+    /// The funcs and axioms in force for these expressions.
+    pub fn theory_of<'a>(&self, exprs: impl IntoIterator<Item = &'a Expr>) -> Theory {
+        let (mut mentions, mut theory) = (Mentions::default(), Theory::default());
+        for expr in exprs {
+            mentions.expr(expr);
+            mentions.vars(&expr.free_vars());
+        }
+        for item in self.reach(mentions.0, None) {
+            match item {
+                Item::Func(func) => theory.funcs.push(func),
+                Item::Axiom(axiom) => theory.axioms.push(axiom),
+                _ => {}
+            }
+        }
+        theory.funcs.sort();
+        theory.axioms.sort();
+        theory
+    }
+
     /// A lemma may rest only on earlier ones.
     fn may_assume(&self, proc: ProcId, axiom: usize) -> bool {
         let is_lemma = self.lemmas.binary_search_by_key(&proc, |&(_, proof)| proof).is_ok();

@@ -1,21 +1,52 @@
-//! What HeyVL programs mean: names and types, proof rules, and verification pre-expectations (vp).
+//! What HeyVL programs mean: expectations, and the verification pre-expectation (vp) of a statement. No
+//! solver is needed.
 //!
-//! The checker turns syntax trees into the typed program of [`ir`]. [`rules`] and specifications
-//! replace its loops and calls, which leaves a core program. Its vp is a graph of shared terms.
+//! An *expectation* maps each state to a number from 0 to ∞. It is an [`ir::Expr`], and a [`Context`] says
+//! what the names in it mean. vp of a statement for a *post* is the expected value of that post afterwards:
+//!
+//! ```
+//! use heyvl_semantics::Context;
+//! use heyvl_semantics::ir::Direction;
+//!
+//! let context = Context::new("n: UInt, heads: Bool")?;
+//! let step = context.parse_statements(Direction::Down, "heads = flip(0.25); if heads { n = n + 4 }")?;
+//! let before = context.vp(Direction::Down, &step, &context.parse("n")?)?;
+//! assert_eq!(context.print(&before)?, "n + 1");
+//!
+//! let n = context.variable("n").unwrap();
+//! assert_eq!(context.evaluate(&before, [(n, 2.into())])?, 3.into());
+//! # Ok::<(), heyvl_semantics::Error>(())
+//! ```
+//!
+//! Expressions can be built, combined and taken apart without text:
+//!
+//! ```
+//! use heyvl_semantics::Context;
+//! use heyvl_semantics::ir::{BinaryOp, Expr, ExprKind};
+//!
+//! let context = Context::load("domain Costs { func cost(n: UInt): EUReal }")?.with_variables("n: UInt")?;
+//! let n = context.variable("n").unwrap();
+//! let cost = context.call("cost", vec![Expr::var(n)]).unwrap();
+//! let twice = cost.binary(BinaryOp::Add, &cost).substitute(n, &Expr::number(3));
+//!
+//! let simple = context.simplify(&twice)?;
+//! let ExprKind::Binary(BinaryOp::Mul, factor, _) = simple.kind() else { panic!() };
+//! assert_eq!((context.print(factor)?, context.print(&simple)?), ("2".into(), "2 * cost(3)".into()));
+//! # Ok::<(), heyvl_semantics::Error>(())
+//! ```
+//!
+//! [`rules`] has what it takes to write a proof rule for loops. `heyvl-smt` compares expectations.
 //!
 //! Invariants:
 //! - No solver is known here. Expectations meet Z3 only in `heyvl-smt`.
 //! - All arithmetic is exact.
 //! - Only the checker makes a typed program, and what a loop rule adds to one is checked again.
 //! - Work that can grow beyond the size of the input is bounded by [`Limits`] and can be cancelled.
-//!
-//! Depend on `heyvl`, which re-exports all that is visible here. Hidden items may change in any release.
 
 mod budget;
-mod calculus;
-mod calls;
 mod check;
-mod codes;
+pub mod codes;
+mod context;
 #[doc(hidden)]
 pub mod core;
 mod dependencies;
@@ -24,12 +55,9 @@ pub mod eval;
 #[doc(hidden)]
 pub mod induction;
 pub mod ir;
-mod known;
 #[doc(hidden)]
 pub mod lints;
-mod list;
 mod obligations;
-mod rational;
 pub mod rules;
 #[doc(hidden)]
 pub mod sample;
@@ -39,21 +67,16 @@ mod unparse;
 mod value;
 #[doc(hidden)]
 pub mod vp;
-mod well_formed;
 
 pub use budget::{Budget, Cancel, Limits, Stopped};
 #[doc(hidden)]
-pub use calculus::check_rules;
-#[doc(hidden)]
 pub use check::{Names, Role, check_types, check_types_within, resolve_names};
+pub use context::{Context, Error};
 #[doc(hidden)]
 pub use dependencies::{Dependencies, Theory};
 pub(crate) use eval::constant;
 #[doc(hidden)]
-pub use list::List;
-#[doc(hidden)]
-pub use obligations::{Condition, Obligations};
-pub use rational::{ParseRationalError, Rational};
+pub use obligations::{Condition, Obligations, check_rules, entailments};
 #[doc(hidden)]
 pub use unparse::unparse;
-pub use value::{Number, Value};
+pub use value::{List, Number, ParseRationalError, Rational, Value};

@@ -4,7 +4,7 @@ use heyvl_semantics::Stopped;
 use heyvl_semantics::core::{Core, Op, Role, StmtId};
 use heyvl_semantics::ir::Origin;
 use heyvl_semantics::vp::{Switches, inert, vp};
-use heyvl_smt::{Answer, Effort, Prover};
+use heyvl_smt::engine::{Answer, Effort, Prover};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 

@@ -6,7 +6,7 @@
 use heyvl_semantics::Budget;
 use heyvl_semantics::core::{Role, StmtId};
 use heyvl_semantics::ir::Origin;
-use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver};
+use heyvl_smt::engine::{Answer, Effort, Encoding, Prover, Solver};
 use rustc_hash::FxHashSet;
 
 use crate::Subject;

@@ -29,6 +29,7 @@ pub(crate) fn identity(node: &Node) -> Identity {
 }
 
 /// A search problem, and the statements that its candidates stand for.
+#[derive(Clone)]
 pub(crate) struct Candidates {
     pub(crate) problem: SliceProblem,
     pub(crate) stmts: Vec<Vec<StmtId>>,

@@ -1,5 +1,7 @@
 //! An oracle made from a plain yes-or-no decision procedure.
 
+use std::borrow::Cow;
+
 use rustc_hash::FxHashMap;
 
 use crate::{Bounds, Oracle, Outcome, Proposal, Selection, SliceProblem, Wanted};
@@ -10,7 +12,7 @@ const PATIENCE: usize = 1 << 20;
 /// An [`Oracle`] for any procedure that can tell whether one selection verifies. It proposes by
 /// going through the selections from small to large, so it suits a few dozen candidates at most.
 pub struct Enumeration<'a, F> {
-    problem: &'a SliceProblem,
+    problem: Cow<'a, SliceProblem>,
     verifies: F,
     known: FxHashMap<Selection, Option<bool>>,
 }
@@ -18,7 +20,12 @@ pub struct Enumeration<'a, F> {
 impl<'a, F: FnMut(&Selection) -> Option<bool>> Enumeration<'a, F> {
     /// `verifies` answers `None` if it cannot tell. It is asked at most once for each selection.
     pub fn new(problem: &'a SliceProblem, verifies: F) -> Self {
-        Self { problem, verifies, known: FxHashMap::default() }
+        Self { problem: Cow::Borrowed(problem), verifies, known: FxHashMap::default() }
+    }
+
+    /// Like [`new`](Self::new), for an oracle that must not borrow.
+    pub fn owning(problem: SliceProblem, verifies: F) -> Self {
+        Self { problem: Cow::Owned(problem), verifies, known: FxHashMap::default() }
     }
 
     fn verifies(&mut self, selection: &Selection) -> Option<bool> {
@@ -36,7 +43,7 @@ impl<F: FnMut(&Selection) -> Option<bool>> Oracle for Enumeration<'_, F> {
     }
 
     fn propose(&mut self, wanted: Wanted, bounds: &Bounds) -> Proposal {
-        let problem = self.problem;
+        let problem = &*self.problem.clone();
         let pool: Vec<_> = problem
             .whole()
             .iter()

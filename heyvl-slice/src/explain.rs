@@ -7,7 +7,7 @@ use heyvl_semantics::ir::{Choice, Direction, Var};
 use heyvl_semantics::terms::{Evaluation, Features, Interpretation, TermId, Terms};
 use heyvl_semantics::vp::{Effect, Step, StepId, Switches, Trace, vp};
 use heyvl_semantics::{Number, Rational, Value};
-use heyvl_smt::Model;
+use heyvl_smt::engine::Model;
 use rustc_hash::FxHashSet;
 
 use crate::{Run, Slice};

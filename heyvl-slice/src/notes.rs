@@ -5,7 +5,7 @@ use heyvl_semantics::core::{Core, Node, Op, Role, StmtId};
 use heyvl_semantics::ir::{Comparison, Direction};
 use heyvl_semantics::terms::Evaluation;
 use heyvl_semantics::vp::{Switches, Trace};
-use heyvl_smt::{Answer, Effort, Model, Prover};
+use heyvl_smt::engine::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;

@@ -4,9 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::strategies::Opt;
-use crate::{Candidate, Goal, Slicer, StatementKind};
+use crate::{Candidate, Goal, Instance, Oracle, Slicer, StatementKind};
 
 type Filter = dyn Fn(Goal, &Candidate, bool) -> bool + Send + Sync;
+type MakeOracle = dyn Fn(Instance) -> Box<dyn Oracle> + Send + Sync;
 
 /// How verdicts are explained. By default a refutation gets smallest error slices, and a proof
 /// gets no slice.
@@ -19,6 +20,7 @@ pub struct SliceOptions {
     pub(crate) drops_assignments: bool,
     pub(crate) optional: Vec<StatementKind>,
     pub(crate) filter: Option<Arc<Filter>>,
+    pub(crate) oracle: Option<Arc<MakeOracle>>,
 }
 
 impl Default for SliceOptions {
@@ -31,6 +33,7 @@ impl Default for SliceOptions {
             drops_assignments: false,
             optional: Vec::new(),
             filter: None,
+            oracle: None,
         }
     }
 }
@@ -40,6 +43,18 @@ impl SliceOptions {
     #[must_use]
     pub fn with_error_slicer(self, slicer: impl Slicer + 'static) -> Self {
         Self { error: Some(Arc::new(slicer)), ..self }
+    }
+
+    /// Lets the strategies ask an oracle of one's own in place of Z3. `make` is called for each search.
+    ///
+    /// Z3 still confirms that the result fails or verifies, and nothing is removed otherwise. That a slice
+    /// is minimal or smallest rests on this oracle.
+    #[must_use]
+    pub fn with_oracle<O: Oracle + 'static>(
+        self,
+        make: impl Fn(Instance) -> O + Send + Sync + 'static,
+    ) -> Self {
+        Self { oracle: Some(Arc::new(move |instance| Box::new(make(instance)))), ..self }
     }
 
     /// Leaves refutations unexplained.
@@ -55,7 +70,6 @@ impl SliceOptions {
     }
 
     /// Explains proofs with this strategy, unless one is chosen already.
-    #[doc(hidden)]
     #[must_use]
     pub fn or_verify_slicer(self, slicer: impl Slicer + 'static) -> Self {
         if self.verify.is_some() { self } else { self.with_verify_slicer(slicer) }

@@ -8,7 +8,7 @@ use heyvl_semantics::ir::Direction;
 use heyvl_semantics::terms::{Evaluation, TermId, Terms};
 use heyvl_semantics::vp::{Effect, Step, StepId, Trace};
 use heyvl_semantics::{Number, Rational, Value};
-use heyvl_smt::{Answer, Effort, Model, Prover};
+use heyvl_smt::engine::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Span, deep};
 use rustc_hash::FxHashMap;
 

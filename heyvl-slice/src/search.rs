@@ -7,7 +7,7 @@ use heyvl_semantics::ir::{ProcId, Program};
 use heyvl_semantics::terms::TermId;
 use heyvl_semantics::vp::{Switches, vp};
 use heyvl_semantics::{Dependencies, Stopped};
-use heyvl_smt::{Answer, Effort, Prover};
+use heyvl_smt::engine::{Answer, Effort, Prover};
 use heyvl_syntax::Diagnostic;
 use rustc_hash::FxHashSet;
 
@@ -15,8 +15,8 @@ use crate::candidates::{Candidates, Granularity, identity};
 use crate::notes::{self, Witness};
 use crate::solver_oracle::SolverOracle;
 use crate::{
-    Evidence, Failure, Found, Goal, Guarantee, Oracle, Outcome, Selection, Slice, SliceKind, SliceOptions,
-    Slicer, StatementKind, assignments, codes, findings,
+    Evidence, Failure, Found, Goal, Guarantee, Instance, Oracle, Outcome, Selection, Slice, SliceKind,
+    SliceOptions, Slicer, StatementKind, assignments, codes, findings,
 };
 
 /// A proc to slice.
@@ -58,7 +58,8 @@ pub fn error_slices(
     };
     let mut slices = Vec::new();
     loop {
-        let found = search(slicer, &mut oracle, |oracle, selection| oracle.witness(selection).is_some());
+        let own = own_oracle(options, core, &candidates, &oracle);
+        let found = search(slicer, own, &mut oracle, |oracle, selection| oracle.witness(selection).is_some());
         let (selection, mut slice) = (found.selection(), cut(&found));
         if !slices.is_empty() {
             // It was compared only with slices that share no error with the earlier ones.
@@ -118,7 +119,8 @@ pub fn verifying_slice(
     let candidates = Candidates::select(core, Goal::Verify, options, granularity);
     let (found, findings) = match SolverOracle::new(prover, core, conditions, &candidates, None) {
         Ok(mut oracle) => {
-            let found = search(slicer, &mut oracle, SolverOracle::holds);
+            let own = own_oracle(options, core, &candidates, &oracle);
+            let found = search(slicer, own, &mut oracle, SolverOracle::holds);
             let hints = findings::hints(subject, &candidates, found.selection(), &mut oracle);
             (found, hints)
         }
@@ -141,9 +143,24 @@ fn drop_assignments(prover: &mut Prover<'_>, slice: &mut Slice) {
     }
 }
 
+/// The caller's oracle for what `solver` is now asked about, if there is one.
+fn own_oracle(
+    options: &SliceOptions,
+    core: &Arc<Core>,
+    candidates: &Candidates,
+    solver: &SolverOracle<'_, '_>,
+) -> Option<Box<dyn Oracle>> {
+    let make = options.oracle.as_ref()?;
+    Some(make(Instance {
+        core: core.clone(),
+        candidates: Candidates { problem: solver.problem.clone(), ..candidates.clone() },
+    }))
+}
+
 /// Runs a strategy, which may be anyone's, and keeps its result only if that is a slice.
 fn search<'a, 'p>(
     slicer: &dyn Slicer,
+    own: Option<Box<dyn Oracle>>,
     oracle: &mut SolverOracle<'a, 'p>,
     confirms: impl Fn(&mut SolverOracle<'a, 'p>, &Selection) -> bool,
 ) -> Found {
@@ -154,7 +171,10 @@ fn search<'a, 'p>(
     // A little time is kept back, to explain what was found.
     let shorter = oracle.prover.terms.budget().with_reserve();
     let budget = oracle.prover.terms.replace_budget(shorter);
-    let found = slicer.slice(&problem, oracle);
+    let found = match own {
+        Some(mut own) => slicer.slice(&problem, &mut *own),
+        None => slicer.slice(&problem, oracle),
+    };
     oracle.prover.terms.replace_budget(budget);
     if found.selection() == problem.whole()
         || (problem.is_valid(found.selection()) && confirms(oracle, found.selection()))

@@ -1,36 +1,79 @@
-//! Decides formulas of HeyLo with Z3.
+//! Decides claims about expectations, with Z3.
 //!
-//! A goal is lowered in two steps, both on the shared term graph: quantifiers that a counterexample
-//! may choose are dropped, and ∞ is folded into Boolean conditions. A `Prover` then lets the
-//! techniques in `search` take turns, with growing resource limits.
+//! A [`Prover`] works on the expressions of a [`Context`](heyvl_semantics::Context), under its axioms. Give
+//! it assumptions, and ask whether one expectation is at most another:
 //!
-//! The reference route in `reference` decides the same goals in another way, to confirm a proof.
+//! ```
+//! use heyvl_semantics::Context;
+//! use heyvl_smt::{Answer, Prover};
+//!
+//! let context = Context::new("p: UReal, n: UInt")?;
+//! let mut prover = Prover::new(context.clone());
+//! let (square, p) = (context.parse("p * p")?, context.parse("p")?);
+//!
+//! // A claim that fails comes with a state in which it does.
+//! let Answer::Fails(state) = prover.at_most(&square, &p) else { panic!() };
+//! assert_eq!(context.evaluate(&context.parse("p > 1")?, state.iter())?, true.into());
+//!
+//! // One that holds comes with the assumptions that it needs.
+//! prover.assume(context.parse("n > 3")?);
+//! let is_probability = prover.assume(context.parse("p <= 1")?);
+//! assert_eq!(prover.at_most(&square, &p), Answer::Holds(vec![is_probability]));
+//! # Ok::<(), heyvl_semantics::Error>(())
+//! ```
+//!
+//! It also finds values for unknown coefficients, such as the best bound of some shape:
+//!
+//! ```
+//! use heyvl_semantics::Context;
+//! use heyvl_semantics::ir::Direction;
+//! use heyvl_smt::{Prover, Solution};
+//!
+//! let context = Context::new("n: UInt, c: UReal")?;
+//! let c = context.variable("c").unwrap();
+//! // A round costs 1, and lowers n with probability 1/3.
+//! let inductive = context.parse("n > 0 ==> (1 + c * (n - 1) / 3 + 2 * c * n / 3 <= c * n)")?;
+//! let least = Some((Direction::Down, &context.parse("c")?));
+//! let Solution::Found(values) = Prover::new(context.clone()).solve(&[c.clone()], &inductive, least) else { panic!() };
+//! assert_eq!(values.get(c), Some(&3.into()));
+//! # Ok::<(), heyvl_semantics::Error>(())
+//! ```
+//!
+//! [`Prover::smt_lib`] and [`Prover::smt_lib_definition`] give text for a solver of your own.
 //!
 //! Invariants:
-//! - Nothing here knows of slicing.
-//! - A lemma is used only once it is proved, and is kept for the reference route.
-//! - Z3 runs on threads that a `Solver` owns, so the caller's own Z3 context is never touched.
+//! - Z3 runs on threads of its own, so the caller's Z3 context is never touched.
 //! - An interrupted or undecided check is never a proof, and a model counts only once it is
 //!   confirmed against the real definitions of funcs.
-//!
-//! This crate has no public API: it is a part of `heyvl`, and its items may change in any release.
+//! - A lemma is used only once it is proved.
+//! - Nothing here knows of slicing.
 
+mod api;
 mod backend;
 mod cases;
 mod lower;
 mod model;
 mod prover;
-#[doc(hidden)]
-pub mod reference;
+mod reference;
 mod schedule;
 mod search;
 mod theory;
 
+pub use api::{Answer, Prover, Solution, State};
+
+/// What `heyvl` and `heyvl-slice` use: the same prover on the shared graph of terms.
+///
+/// A goal is lowered in two steps: quantifiers that can go are dropped, and ∞ is folded into Boolean
+/// conditions. The techniques in `search` then take turns, with growing resource limits.
 #[doc(hidden)]
-pub use backend::Solver;
-#[doc(hidden)]
-pub use lower::Encoding;
-#[doc(hidden)]
-pub use model::Model;
-#[doc(hidden)]
-pub use prover::{Answer, Effort, Obstacle, Proved, Prover, Query, Statistics, Undecided};
+pub mod engine {
+    pub use crate::backend::Solver;
+    pub use crate::lower::Encoding;
+    pub use crate::model::Model;
+    pub use crate::prover::{Answer, Effort, Obstacle, Proved, Prover, Query, Statistics, Undecided};
+
+    /// A second way to decide the same goals, to confirm a proof.
+    pub mod reference {
+        pub use crate::reference::{Confirmation, script, solve};
+    }
+}

@@ -27,7 +27,7 @@ mod print;
 mod source;
 
 pub use diagnostic::{Code, Diagnostic, Label, Severity};
-pub use parse::{ParseOptions, Precedence, parse};
+pub use parse::{ParseOptions, Precedence, parse, parse_expr};
 pub use source::{Position, Source, SourceId, Sources, Span};
 
 /// Runs one level of a recursive walk, on a new piece of stack if little is left.

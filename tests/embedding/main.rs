@@ -2,8 +2,10 @@
 
 mod confirmation;
 mod copies;
+mod entailment;
 mod late;
 mod misuse;
 mod names;
 mod process;
+mod rules;
 mod scripts;

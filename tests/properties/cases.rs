@@ -8,7 +8,7 @@ use heyvl_semantics::eval::Evaluator;
 use heyvl_semantics::ir::{Direction, Expr, Program, Stmt, StmtKind};
 use heyvl_semantics::rules::Rules;
 use heyvl_semantics::{Budget, Dependencies, Number, Rational, Value, check_types};
-use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver};
+use heyvl_smt::engine::{Answer, Effort, Encoding, Prover, Solver};
 use heyvl_syntax::{ParseOptions, Precedence, Sources, parse};
 use proptest::prop_assert;
 

@@ -7,6 +7,7 @@
 
 mod cases;
 mod exact;
+mod expectations;
 mod generate;
 mod loops;
 mod messages;

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use heyvl::Limits;
 use heyvl_semantics::{Budget, Dependencies};
-use heyvl_smt::Solver;
-use heyvl_smt::reference::{Confirmation, script, solve};
+use heyvl_smt::engine::Solver;
+use heyvl_smt::engine::reference::{Confirmation, script, solve};
 use proptest::prop_assert;
 
 use crate::generate::{Program, Style};

@@ -6,7 +6,7 @@ use std::time::Duration;
 use heyvl::{SliceOptions, Verdict, Verifier};
 use heyvl_semantics::Dependencies;
 use heyvl_semantics::vp::{Switches, vp};
-use heyvl_smt::{Answer, Effort, Encoding, Prover, Solver};
+use heyvl_smt::engine::{Answer, Effort, Encoding, Prover, Solver};
 use proptest::prop_assert;
 
 use crate::exact::{Subject, budget, limits, report_of};

@@ -5,15 +5,15 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::{ArgGroup, Parser};
-use heyvl_cli::frontend::{self, Answer, FrontendFlags};
 use heyvl_dice::{
     Checker, Claim, NoDistribution, Options, Outcome, Probability, Program, Share, Slicing, Value,
 };
+use heyvl_frontend::{Answer, FrontendFlags};
 
 /// Prints the distribution of a Dice program's result, given its observations. With a bound, it proves
 /// or refutes that, and shows on the source why.
 #[derive(Parser)]
-#[command(name = "heyvl-dice", version, after_help = frontend::EXIT_CODES)]
+#[command(name = "heyvl-dice", version, after_help = heyvl_frontend::EXIT_CODES)]
 #[command(group = ArgGroup::new("bound").requires("value"))]
 #[command(mut_arg("emit_heyvl", |flag| flag.requires("bound")))]
 struct Arguments {
@@ -41,7 +41,7 @@ struct Arguments {
     frontend: FrontendFlags,
 
     /// The time for explaining a refutation, once the verdict is known
-    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = heyvl_cli::seconds)]
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = heyvl_frontend::seconds)]
     #[arg(help_heading = "Slicing")]
     slice_time: Duration,
 }
@@ -58,12 +58,12 @@ fn main() -> ExitCode {
     if let Some(length) = arguments.max_list_length {
         options = options.with_max_list_length(length.get());
     }
-    let slicing = match (flags.slice_program, flags.slices_proofs()) {
+    let slicing = match (flags.slices_program(), flags.slices_proofs()) {
         (true, _) => Slicing::Program,
         (_, true) => Slicing::Conditions,
         _ => Slicing::None,
     };
-    frontend::run(&arguments.frontend, move |sources, session| {
+    heyvl_frontend::run(&arguments.frontend, move |sources, session| {
         let program = Program::load(sources, &options)?;
         let checker = Checker::new(session.verifier()).with_timeout(session.time_left());
         let Some(claim) = claim else {
@@ -75,7 +75,7 @@ fn main() -> ExitCode {
                 Err(NoDistribution::Stopped(stopped)) => Ok(Answer::Stopped(stopped)),
             };
         };
-        if flags.emit_heyvl {
+        if flags.emits_heyvl() {
             return program.to_heyvl(&claim, slicing).map(Answer::Heyvl);
         }
         let answer =

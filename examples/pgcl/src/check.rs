@@ -5,7 +5,7 @@ use std::time::Duration;
 use heyvl::{
     Diagnostic, ProcReport, Program, Rejected, SliceOptions, Stopped, UnknownReason, Verdict, Verifier,
 };
-use heyvl_cli::frontend::{Answer, FrontendFlags, Session};
+use heyvl_frontend::{Answer, FrontendFlags, Session};
 
 use crate::claim::{Checker, Plan, Rule};
 use crate::encode::{Coin, Form};
@@ -39,17 +39,17 @@ impl Problem {
     /// # Errors
     /// At the first name or type error, or if the translation would exceed a limit.
     pub fn answer(&self, flags: &FrontendFlags, session: &Session) -> Result<Answer, Rejected> {
-        let form = if flags.slice_program { Form::Program } else { Form::Branches };
+        let form = if flags.slices_program() { Form::Program } else { Form::Branches };
         let emit = |rules: &[Rule]| {
             let form = if flags.slices_proofs() { form } else { Form::Plain };
             Ok(Answer::Heyvl(self.translate(rules, form)?.file))
         };
         let (attempt, notes) = match &self.claim.plan {
-            Plan::Fixed(rules) if flags.emit_heyvl => return self.program().and_then(|_| emit(rules)),
+            Plan::Fixed(rules) if flags.emits_heyvl() => return self.program().and_then(|_| emit(rules)),
             Plan::Fixed(rules) => (self.attempt(rules, Form::Plain, || unsliced(session))?, Vec::new()),
             Plan::Search(checkers) => self.search(checkers, session)?,
         };
-        if flags.emit_heyvl {
+        if flags.emits_heyvl() {
             return emit(&attempt.rules);
         }
 

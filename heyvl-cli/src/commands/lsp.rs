@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 use heyvl::slicing::Mus;
 use heyvl::{SliceOptions, Verifier};
-use heyvl_cli::{DEFAULT_MEMORY, positive, seconds};
+use heyvl_terminal::{DEFAULT_MEMORY, positive, seconds};
 
 use crate::input::InputFlags;
 use crate::lsp::{self, Settings};

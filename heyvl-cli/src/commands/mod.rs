@@ -6,7 +6,7 @@ mod slice;
 pub(crate) mod verify;
 
 use clap::{Args, Subcommand};
-use heyvl_cli::{DEFAULT_MEMORY, positive};
+use heyvl_terminal::{DEFAULT_MEMORY, positive};
 
 use crate::status::{self, Status};
 
@@ -15,6 +15,10 @@ pub(crate) enum Command {
     /// Checks the procs of HeyVL files, and shows the statements behind each failure
     #[command(after_help = status::HELP, args_override_self = true)]
     Verify(verify::Flags),
+
+    /// Checks, for each coproc and the proc after it, that the vp of the first is at most that of the second
+    #[command(after_help = status::HELP, args_override_self = true)]
+    Entailment(verify::Flags),
 
     /// Prints a HeyVL file without the statements that its errors and proofs do not need
     Slice(slice::Flags),
@@ -29,7 +33,8 @@ pub(crate) enum Command {
 impl Command {
     pub(crate) fn run(self) -> Status {
         match self {
-            Command::Verify(flags) => verify::run(&flags),
+            Command::Verify(flags) => verify::run(&flags, verify::Claims::Written),
+            Command::Entailment(flags) => verify::run(&flags, verify::Claims::Entailments),
             Command::Slice(flags) => slice::run(&flags),
             Command::Completions(flags) => completions::run(&flags),
             Command::Lsp(flags) => lsp::run(&flags),

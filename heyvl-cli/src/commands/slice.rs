@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::Args;
 use heyvl::render::{Renderer, printable};
 use heyvl::{ProcReport, Program, SlicedSource, Source, Sources, Stopped, UnknownReason};
-use heyvl_cli::{CommonFlags, Format};
+use heyvl_terminal::{CommonFlags, Format};
 use similar::TextDiff;
 
 use super::ResourceFlags;

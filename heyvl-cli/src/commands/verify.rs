@@ -1,4 +1,4 @@
-//! `heyvl verify`.
+//! `heyvl verify`, and `heyvl entailment`, which verifies other claims about the same files.
 
 use std::collections::{BTreeSet, HashMap};
 use std::io::{self, IsTerminal};
@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use clap::Args;
 use heyvl::{Event, ProcReport, Program, Source, Span, Verifier};
-use heyvl_cli::CommonFlags;
+use heyvl_terminal::CommonFlags;
 use regex_lite::Regex;
 
 use super::ResourceFlags;
@@ -103,7 +103,14 @@ struct TuningFlags {
     quantifier_instantiation: Option<String>,
 }
 
-pub(crate) fn run(flags: &Flags) -> Status {
+/// Which claims about a file are verified.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Claims {
+    Written,
+    Entailments,
+}
+
+pub(crate) fn run(flags: &Flags, claims: Claims) -> Status {
     let DebuggingFlags { timings, print_smt, ref smt_dir, .. } = flags.debugging;
     let style = Style { format: flags.common.format, timings, werr: flags.input.werr, smt: print_smt };
     let watchdog = Watchdog::default();
@@ -145,7 +152,11 @@ pub(crate) fn run(flags: &Flags) -> Status {
         lock(&output).show_progress(scopes.len());
     }
     for scope in scopes.take_while(|_| !watchdog.cancel().is_cancelled()) {
-        match input::load(&loader, scope, |refused| lock(&output).rejected(&refused)) {
+        let loaded = input::load(&loader, scope, |refused| lock(&output).rejected(&refused));
+        let derived = |program| {
+            if claims == Claims::Written { Ok(program) } else { run.verifier.entailments(&program) }
+        };
+        match loaded.map(|program| program.and_then(derived)) {
             Some(Ok(program)) => run.check(&program),
             Some(Err(rejected)) => lock(&output).rejected(&rejected),
             None => {}

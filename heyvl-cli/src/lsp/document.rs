@@ -4,15 +4,15 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use gen_lsp_types::{PublishDiagnosticsParams, Uri};
-use heyvl::{Cancel, Program, Span, Verdict};
+use gen_lsp_types::PublishDiagnosticsParams;
+use heyvl::{Cancel, Span};
 
-use super::Settings;
 use super::basis::Basis;
 use super::diagnostics::{MAX_DIAGNOSTICS, Outcome, convert, internal_error};
+use super::event::{Attempt, Event};
 use super::pool::Pool;
-use super::server::Event;
 use super::snapshot::Snapshot;
+use super::task::Task;
 
 /// The time of a first attempt. What needs more starts again on other threads, so that stuck procs
 /// never hold up the rest for long.
@@ -53,47 +53,15 @@ impl Drop for Check {
     }
 }
 
-/// One proc to verify.
-pub(super) struct Task {
-    pub(super) uri: Uri,
-    name: String,
-    span: Span,
-    program: Program,
-    settings: Arc<Settings>,
-    cancel: Cancel,
-}
-
-/// What an attempt at a [`Task`] came to.
-pub(super) struct Attempt {
-    pub(super) task: Arc<Task>,
-    outcome: Outcome,
-    is_last: bool,
-}
-
-impl Task {
-    fn attempt(self: Arc<Self>, pool: &Pool, time: Duration) {
-        let task = self.clone();
-        let work = move || {
-            let Task { name, span, program, settings, cancel, .. } = &*task;
-            let verifier = settings.verifier.clone().with_cancel(cancel.clone()).with_timeout(time);
-            let wanted = *span;
-            let report = (!cancel.is_cancelled())
-                .then(|| verifier.with_filter(move |_, span| span == wanted).verify(program))?;
-            let report = report.procs().first()?;
-            // Parts of the work get only a share of the time, so it may have been short already.
-            let is_unknown = report.verdict() == Verdict::Unknown;
-            let is_last = time == settings.timeout || (!is_unknown && report.timings().total() < time / 2);
-            Some(if is_unknown && !is_last {
-                (Outcome::checking(name, *span), false)
-            } else {
-                (Outcome::of(report, settings.warnings_are_errors), is_last)
-            })
-        };
-        pool.run(work, |result| {
-            let (outcome, is_last) = result.unwrap_or_else(|| Some((Outcome::crashed(self.span), true)))?;
-            Some(Event::Attempted(Attempt { task: self, outcome, is_last }))
-        });
-    }
+fn attempt(task: Arc<Task>, pool: &Pool, time: Duration) {
+    let started = task.clone();
+    pool.run(
+        move || started.attempt(time),
+        |result| {
+            let (outcome, is_last) = result.unwrap_or_else(|| Some((Outcome::crashed(task.span), true)))?;
+            Some(Event::Attempted(Attempt { task, outcome, is_last }))
+        },
+    );
 }
 
 impl Document {
@@ -135,7 +103,7 @@ impl Document {
                     settings: settings.clone(),
                     cancel: Cancel::new(),
                 });
-                task.clone().attempt(pool, FIRST_ATTEMPT.min(settings.timeout));
+                attempt(task.clone(), pool, FIRST_ATTEMPT.min(settings.timeout));
                 Check { task: Some(task), basis: loaded.bases[name].clone(), outcome: None }
             });
         }
@@ -149,7 +117,7 @@ impl Document {
             check.task = None;
         } else {
             let time = task.settings.timeout;
-            task.attempt(slow, time);
+            attempt(task, slow, time);
         }
         if self.stage == Stage::Read {
             let procs = u32::try_from(self.checks.len()).unwrap_or(u32::MAX);
@@ -204,6 +172,7 @@ impl Drop for Document {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lsp::Settings;
     use crate::lsp::client::Client;
 
     #[test]

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::Sender;
 
-use super::server::Event;
+use super::event::Event;
 use crate::watchdog::holds;
 
 const POLL: Duration = Duration::from_millis(50);

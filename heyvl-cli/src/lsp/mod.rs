@@ -10,6 +10,7 @@ mod client;
 mod codes;
 mod diagnostics;
 mod document;
+mod event;
 mod fixes;
 mod hover;
 mod lines;
@@ -19,6 +20,7 @@ mod pool;
 mod requests;
 mod server;
 mod snapshot;
+mod task;
 mod transport;
 
 use std::time::Duration;
@@ -26,7 +28,8 @@ use std::{io, mem, thread};
 
 use heyvl::{Loader, Verifier};
 
-use self::server::{Event, Server};
+use self::event::Event;
+use self::server::Server;
 use crate::status::Status;
 
 /// What the flags decide.

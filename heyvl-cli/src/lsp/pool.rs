@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use crossbeam_channel::{Receiver, Sender, unbounded};
 
-use super::server::Event;
+use super::event::Event;
 
 type Job = Box<dyn FnOnce() -> Option<Event> + Send>;
 

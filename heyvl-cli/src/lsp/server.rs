@@ -16,11 +16,11 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::client::Client;
-use super::document::{Attempt, Document};
+use super::document::Document;
+use super::event::Event;
 use super::lines::Lines;
 use super::pool::Pool;
 use super::snapshot::Snapshot;
-use super::transport::Garbled;
 use super::{Settings, requests};
 use crate::status::Status;
 use crate::watchdog::Stop;
@@ -28,15 +28,6 @@ use crate::watchdog::Stop;
 const MAX_THREADS: usize = 64;
 /// How long cancelled work may take to leave Z3 before the process ends.
 const GRACE: Duration = Duration::from_millis(500);
-
-pub(super) enum Event {
-    Incoming(Result<Message, Garbled>),
-    Hangup,
-    Read { snapshot: Arc<Snapshot>, crashed: bool },
-    Attempted(Attempt),
-    Answered(Response),
-    OutOfMemory { is_lasting: bool },
-}
 
 #[derive(Clone, Copy)]
 enum Phase {

@@ -8,8 +8,15 @@ use walkdir::WalkDir;
 
 use crate::{Outcome, heyvl, workspace};
 
-const SOURCES: [&str; 6] =
-    ["src", "heyvl-syntax/src", "heyvl-semantics/src", "heyvl-smt/src", "heyvl-slice/src", "heyvl-cli/src"];
+const SOURCES: [&str; 7] = [
+    "src",
+    "heyvl-syntax/src",
+    "heyvl-semantics/src",
+    "heyvl-smt/src",
+    "heyvl-slice/src",
+    "heyvl-terminal/src",
+    "heyvl-cli/src",
+];
 
 fn page() -> String {
     fs::read_to_string(workspace().join("docs/diagnostics.md")).unwrap()

@@ -78,6 +78,13 @@ impl<'a> Checker<'a> {
         })
     }
 
+    pub(super) fn add_built_ins(&mut self) {
+        let powers = [Type::UInt, Type::Int, Type::UReal, Type::Real].map(|ty| ("pow", ty));
+        for (name, result) in powers.into_iter().chain([("harmonic", Type::UReal)]) {
+            self.recursive(name, result, Vec::new());
+        }
+    }
+
     /// A call of `pow` or `harmonic`. Each is a func with a definition, made when it is first needed.
     fn recursive(&mut self, name: &str, result: Type, arguments: Vec<Expr>) -> Expr {
         let known = self.built_in.iter().position(|func| *func.name == *name && func.result == result);

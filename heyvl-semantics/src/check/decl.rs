@@ -79,6 +79,9 @@ impl<'a> Checker<'a> {
             this.declare(&name.text, name.span, entity);
         });
         self.each_item(files, Self::add_signature);
+        if self.has_all_built_ins {
+            self.add_built_ins();
+        }
         let mut program = Program::default();
         self.each_item(files, |this, item| match item {
             Item::Proc(proc) => program.procs.push(this.proc(proc, program.procs.len())),
@@ -97,7 +100,7 @@ impl<'a> Checker<'a> {
             }
             Item::Unsupported => {}
         });
-        program.funcs.append(&mut self.built_in);
+        program.funcs.extend(self.built_in.iter().cloned());
         program
     }
 

@@ -6,10 +6,11 @@
 mod annotation;
 mod arithmetic;
 mod call;
-mod codes;
+pub(crate) mod codes;
 mod decl;
 mod distribution;
 mod expr;
+mod fragment;
 mod names;
 mod operator;
 mod precedence;
@@ -17,10 +18,12 @@ mod scope;
 mod stmt;
 #[cfg(test)]
 mod tests;
+pub(crate) mod well_formed;
 
 use heyvl_syntax::{Code, Diagnostic, Span, ast};
 
 use self::decl::Signature;
+pub(crate) use self::fragment::Surroundings;
 pub use self::names::{Names, resolve_names};
 use self::precedence::Readings;
 pub use self::scope::Role;
@@ -64,6 +67,7 @@ struct Checker<'a> {
     funcs: Vec<Signature<'a>>,
     /// The built-in funcs that are used. Their ids follow those of the declared ones.
     built_in: Vec<Func>,
+    has_all_built_ins: bool,
     /// That of the proc being checked.
     direction: Direction,
     in_pre: bool,
@@ -90,6 +94,7 @@ impl<'a> Checker<'a> {
             procs: Vec::new(),
             funcs: Vec::new(),
             built_in: Vec::new(),
+            has_all_built_ins: false,
             direction: Direction::Down,
             in_pre: false,
             enclosing: Span::default(),

@@ -218,7 +218,7 @@ pub enum ExprKind {
     Invalid,
 }
 
-/// A typed expression, as loop rules read and write it. Programs are built from `ast::Expr`.
+/// A typed expression, such as an expectation. Programs are built from `ast::Expr` instead.
 ///
 /// No constructor fails. An ill-typed combination has no [type](Expr::ty), nor has anything built
 /// from it, and a program that holds it is refused.
@@ -306,6 +306,35 @@ impl Expr {
         let ty = then.ty().zip(otherwise.ty()).and_then(|(a, b)| a.join(b));
         let kind = ExprKind::Ite(condition.clone(), then.clone(), otherwise.clone());
         Self::typed(kind, ty.filter(|_| condition.fits(&Type::Bool)))
+    }
+
+    /// `len(self)`
+    #[must_use]
+    pub fn len(&self) -> Self {
+        Self::typed(ExprKind::Len(self.clone()), self.element().map(|_| Type::UInt))
+    }
+
+    /// `select(self, index)`
+    #[must_use]
+    pub fn select(&self, index: &Expr) -> Self {
+        Self::typed(
+            ExprKind::Select(self.clone(), index.clone()),
+            self.element().filter(|_| index.fits(&Type::UInt)).cloned(),
+        )
+    }
+
+    /// `store(self, index, value)`
+    #[must_use]
+    pub fn store(&self, index: &Expr, value: &Expr) -> Self {
+        let fits = index.fits(&Type::UInt) && self.element().is_some_and(|element| value.fits(element));
+        Self::typed(
+            ExprKind::Store(self.clone(), index.clone(), value.clone()),
+            self.ty().filter(|_| fits).cloned(),
+        )
+    }
+
+    fn element(&self) -> Option<&Type> {
+        if let Type::List(element) = self.ty()? { Some(element) } else { None }
     }
 
     /// This expression with `value` for `var`, as `let(var, value, self)`.
@@ -409,7 +438,6 @@ impl Expr {
     }
 
     /// It and all expressions below it, each parent before its children.
-    #[doc(hidden)]
     pub fn descendants(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {

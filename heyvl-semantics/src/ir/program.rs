@@ -110,6 +110,25 @@ pub struct Func {
     pub is_built_in: bool,
 }
 
+impl Proc {
+    pub(crate) fn unnamed(direction: Direction, body: Stmt) -> Self {
+        let (name, name_span, span, inputs, outputs, pres, posts) = Default::default();
+        Self {
+            name,
+            name_span,
+            span,
+            direction,
+            calculus: None,
+            inputs,
+            outputs,
+            pres,
+            posts,
+            body: Some(body),
+            is_lemma: false,
+        }
+    }
+}
+
 impl Func {
     /// Its call, given its id.
     pub(crate) fn call(&self, id: FuncId, arguments: Vec<Expr>) -> Expr {
@@ -145,6 +164,16 @@ pub struct Program {
 }
 
 impl Program {
+    /// A call of the first func with this name that takes these arguments. A declared one hides the built-ins.
+    pub(crate) fn call(&self, name: &str, arguments: Vec<Expr>) -> Option<Expr> {
+        let named: Vec<_> = self.funcs().filter(|(_, func)| *func.name == *name).collect();
+        let visible = named.iter().take(if named.first()?.1.is_built_in { named.len() } else { 1 });
+        let mut calls = visible
+            .filter(|(_, func)| func.parameters.len() == arguments.len())
+            .map(|(id, func)| func.call(*id, arguments.clone()));
+        calls.find(|call| call.ty().is_some())
+    }
+
     /// The procs with their ids.
     pub fn procs(&self) -> impl ExactSizeIterator<Item = (ProcId, &Proc)> {
         self.procs.iter().enumerate().map(|(index, proc)| (ProcId(index), proc))

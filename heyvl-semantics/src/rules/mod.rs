@@ -74,6 +74,16 @@ pub(crate) enum ParameterKind {
 }
 
 impl Parameter {
+    fn takes(&self, argument: &crate::ir::Expr) -> bool {
+        let is_literal = matches!(argument.kind(), crate::ir::ExprKind::Number(_));
+        match &self.kind {
+            ParameterKind::Expr(ty) => argument.fits(ty),
+            ParameterKind::Integer => is_literal && argument.fits(&Type::UInt),
+            ParameterKind::Literal => is_literal && argument.fits(&Type::UReal),
+            ParameterKind::Binder(ty) => argument.as_var().is_some_and(|var| var.ty() == ty),
+        }
+    }
+
     fn new(name: &'static str, kind: ParameterKind) -> Self {
         Self { name, kind, optional: false, sees_binders: false }
     }

@@ -7,22 +7,46 @@ use rustc_hash::FxHashSet;
 use super::rewriting::Range;
 use super::{Approximation, Rewriting};
 use crate::ir::{
-    BinaryOp, Calculus, Comparison, Direction, Expr, ExprKind, Message, Proc, Stmt, StmtKind, UnaryOp, Var,
-    While,
+    BinaryOp, Calculus, Comparison, Direction, Expr, ExprKind, Message, Proc, Program, Stmt, StmtKind,
+    UnaryOp, Var, While,
 };
 use crate::{Number, Rational, codes};
+
+/// No budget is at hand when one rule calls another, so the copies of the body are capped.
+const DELEGATED_COPIES: u64 = 100_000;
 
 /// One annotated loop in one proc.
 #[derive(Clone, Debug)]
 pub struct Loop<'a> {
+    program: &'a Program,
     proc: &'a Proc,
     written: &'a While,
     body: &'a Stmt,
 }
 
 impl<'a> Loop<'a> {
-    pub(crate) fn new(proc: &'a Proc, written: &'a While, body: &'a Stmt) -> Self {
-        Self { proc, written, body }
+    pub(crate) fn new(program: &'a Program, proc: &'a Proc, written: &'a While, body: &'a Stmt) -> Self {
+        Self { program, proc, written, body }
+    }
+
+    /// A call of the program's func with this name, if there is one that takes these arguments. The proc
+    /// must reach that func, or else nothing is known of it there.
+    pub fn call(&self, name: &str, arguments: Vec<Expr>) -> Option<Expr> {
+        self.program.call(name, arguments)
+    }
+
+    /// What the built-in rule with this name makes of the loop, given these arguments. There is nothing if
+    /// they do not fit its parameters, or it would report an error, as for a calculus that it is unsound in.
+    pub fn delegate(&self, rule: &str, arguments: Vec<Expr>) -> Option<super::Rewriting> {
+        let rule = super::Rules::default().get(rule)?.clone();
+        let parameters = rule.parameters();
+        let are_given = parameters.iter().skip(arguments.len()).all(|parameter| parameter.optional);
+        let fit = arguments.iter().zip(&parameters).all(|(argument, parameter)| parameter.takes(argument));
+        (are_given && fit && arguments.len() <= parameters.len()).then_some(())?;
+        let written = While { rule: rule.clone(), arguments, ..self.written.clone() };
+        let site = Loop { written: &written, ..self.clone() };
+        let is_sound = !rule.check(&site).iter().any(Diagnostic::is_error);
+        (is_sound && rule.copies(&site) <= DELEGATED_COPIES).then(|| rule.rewrite(&site))
     }
 
     /// The direction of the proc.

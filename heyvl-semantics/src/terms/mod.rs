@@ -27,6 +27,7 @@ mod interval;
 mod lattice;
 mod node;
 mod print;
+mod read_back;
 mod translate;
 mod walk;
 

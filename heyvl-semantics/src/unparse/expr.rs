@@ -47,7 +47,8 @@ impl Writer {
                 }
                 ExprKind::Call(func, arguments) => {
                     self.called.insert(*func);
-                    let name = self.funcs.get(func).ok_or(Stopped::IllFormed)?.clone();
+                    let numbered = || self.is_in_place.then(|| format!("func_{}", func.0));
+                    let name = self.funcs.get(func).cloned().or_else(numbered).ok_or(Stopped::IllFormed)?;
                     self.grow(name.len() / 128)?;
                     ast::Expr::call(name, self.exprs(arguments)?)
                 }
@@ -59,7 +60,10 @@ impl Writer {
         })
     }
 
-    fn exprs<'a>(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) -> Result<Vec<ast::Expr>, Stopped> {
+    pub(super) fn exprs<'a>(
+        &mut self,
+        exprs: impl IntoIterator<Item = &'a Expr>,
+    ) -> Result<Vec<ast::Expr>, Stopped> {
         exprs.into_iter().map(|expr| self.expr(expr)).collect()
     }
 
@@ -77,8 +81,18 @@ impl Writer {
         })
     }
 
-    /// HeyVL has no casts, so this calls the identity on `ty`.
+    /// HeyVL has no casts, so this calls the identity on `ty`, or else adds a 0 of that type.
     fn cast(&mut self, value: ast::Expr, ty: &Type) -> ast::Expr {
+        if self.is_in_place {
+            let fraction = || ast::Expr::integer(0) / ast::Expr::integer(1);
+            return match ty {
+                Type::Int => -(-value),
+                Type::UReal => value + fraction(),
+                Type::Real => -(-(value / ast::Expr::integer(1))),
+                Type::EUReal => value + ast::Expr::embed(ast::Expr::bool(false)),
+                _ => value,
+            };
+        }
         if !self.casts.contains_key(ty) {
             let name = self.fresh(&format!("as_{ty}"));
             self.casts.insert(ty.clone(), name);

@@ -2,7 +2,7 @@
 
 use heyvl_semantics::Value;
 use heyvl_semantics::terms::{Evaluation, Features, Interpretation, Term, TermId, Terms};
-use heyvl_smt::Model;
+use heyvl_smt::engine::Model;
 
 use super::{FEW, SolverOracle, stretch};
 use crate::{Class, Oracle, Proposal, Selection};

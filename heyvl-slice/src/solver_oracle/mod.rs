@@ -8,7 +8,7 @@ use heyvl_semantics::core::{Core, Node, Op, Role};
 use heyvl_semantics::ir::Type;
 use heyvl_semantics::terms::{Evaluation, Interpretation, TermId, Terms};
 use heyvl_semantics::vp::{Step, Switches, Trace};
-use heyvl_smt::{Answer, Effort, Model, Prover, Query};
+use heyvl_smt::engine::{Answer, Effort, Model, Prover, Query};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::candidates::{Candidates, kind};

@@ -3,7 +3,7 @@
 use heyvl_semantics::Value;
 use heyvl_semantics::ir::Type;
 use heyvl_semantics::terms::{Features, Interpretation, TermId};
-use heyvl_smt::{Answer, Effort, Query};
+use heyvl_smt::engine::{Answer, Effort, Query};
 
 use super::SolverOracle;
 use crate::enumeration::subsets;

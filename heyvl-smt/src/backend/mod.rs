@@ -12,6 +12,7 @@ mod worker;
 use std::sync::Arc;
 
 use heyvl_semantics::Budget;
+use heyvl_semantics::ir::Direction;
 use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -113,7 +114,7 @@ pub(crate) enum Reply {
 type Fragment = Vec<(TermId, Term, Sort)>;
 
 /// Owns a Z3 context and the thread that it lives on. Both are started when first needed, and can
-/// serve one [`Prover`](crate::Prover) after another.
+/// serve one [`Prover`](crate::engine::Prover) after another.
 #[derive(Default)]
 pub struct Solver {
     worker: Option<Worker>,
@@ -168,14 +169,28 @@ impl Solver {
         let (assertions, assumptions) = (check.assertions[known..].to_vec(), check.assumptions.to_vec());
         let roots =
             assertions.iter().flat_map(Assertion::terms).chain(assumptions.iter().map(|&(symbol, _)| symbol));
-        let new = terms.reachable(roots, |term| self.sent.insert(term));
-        let fragment: Fragment =
-            new.into_iter().map(|id| (id, terms[id].clone(), terms.sort(id).clone())).collect();
+        let fragment = self.unsent(terms, roots);
         let (resources, dump) = (check.resources, check.dump);
         self.run(budget, move |sessions| {
             sessions.check(fragment, key, &assertions, &assumptions, resources, dump)
         })
         .unwrap_or_else(|reply| (reply, Vec::new()))
+    }
+
+    fn unsent(&mut self, terms: &Terms, roots: impl IntoIterator<Item = TermId>) -> Fragment {
+        let new = terms.reachable(roots, |term| self.sent.insert(term));
+        new.into_iter().map(|id| (id, terms[id].clone(), terms.sort(id).clone())).collect()
+    }
+
+    /// Values that make `formula` true and the objective least (down) or greatest (up), if Z3 finds any.
+    pub(crate) fn optimum(
+        &mut self,
+        terms: &Terms,
+        formula: TermId,
+        objective: (Direction, TermId),
+    ) -> Option<Choices> {
+        let fragment = self.unsent(terms, [formula, objective.1]);
+        self.run(terms.budget(), move |sessions| sessions.optimum(fragment, formula, objective)).ok()?
     }
 
     /// Z3's answer to the assertions of an SMT-LIB script. A model is not read.

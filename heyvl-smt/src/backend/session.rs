@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use heyvl_semantics::ir::Direction;
 use heyvl_semantics::terms::{Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{self, Bool};
@@ -11,6 +12,7 @@ use super::encode::Encoder;
 use super::extensionality;
 use super::sorts::Sorts;
 use super::{Assertion, Engine, Fragment, Reply, SessionKey, Setting, values};
+use crate::model::Choices;
 
 /// Z3 instantiates a quantifier while its weight plus the age of the matched terms is below this.
 const EAGER_COST: u32 = 100;
@@ -42,6 +44,37 @@ impl Sessions {
         self.kept.retain(|key, _| key.0 != query);
     }
 
+    fn add(&mut self, fragment: Fragment) {
+        for stale in self.encoder.add(fragment) {
+            for session in self.kept.values_mut() {
+                session.visited.remove(&stale);
+            }
+        }
+    }
+
+    pub(super) fn optimum(
+        &mut self,
+        fragment: Fragment,
+        formula: TermId,
+        (direction, objective): (Direction, TermId),
+    ) -> Option<Choices> {
+        self.add(fragment);
+        let (encoder, mut session, optimiser) =
+            (&mut self.encoder, Session::new(Setting::USUAL), z3::Optimize::new());
+        session.assert(encoder, &Assertion::Formula(formula), Setting::USUAL);
+        session.visit(encoder, vec![objective]);
+        let mut params = Params::new();
+        params.set_bool("ctrl_c", false);
+        optimiser.set_params(&params);
+        session.solver.get_assertions().iter().for_each(|fact| optimiser.assert(fact));
+        match direction {
+            Direction::Down => optimiser.minimize(&encoder.nodes[&objective].ast),
+            Direction::Up => optimiser.maximize(&encoder.nodes[&objective].ast),
+        }
+        (optimiser.check(&[]) == SatResult::Sat).then_some(())?;
+        Some(values::read(encoder, &optimiser.get_model()?, &session.unknowns))
+    }
+
     pub(super) fn check(
         &mut self,
         fragment: Fragment,
@@ -51,12 +84,8 @@ impl Sessions {
         resources: u32,
         dump: bool,
     ) -> (Reply, Vec<String>) {
+        self.add(fragment);
         let encoder = &mut self.encoder;
-        for stale in encoder.add(fragment) {
-            for session in self.kept.values_mut() {
-                session.visited.remove(&stale);
-            }
-        }
         let mut session = self.kept.remove(&key).unwrap_or_else(|| Session::new(setting));
         assertions.iter().for_each(|assertion| session.assert(encoder, assertion, setting));
         session.visit(encoder, assumptions.iter().map(|&(symbol, _)| symbol).collect());

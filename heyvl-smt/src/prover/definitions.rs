@@ -8,7 +8,7 @@ use heyvl_semantics::{Budget, Dependencies, Stopped, Theory};
 
 use super::induction::Outcome;
 use super::{Effort, Proved, Prover, Scope};
-use crate::{Encoding, Solver};
+use crate::engine::{Encoding, Solver};
 
 /// A program with the same models as the one that it was read from.
 pub(super) struct Read {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 
 use heyvl_semantics::core::Core;
 use heyvl_semantics::ir::{Direction, ProcId, Program};
-use heyvl_semantics::terms::{TermId, Terms};
+use heyvl_semantics::terms::{Features, TermId, Terms};
 use heyvl_semantics::vp::{Switches, Trace, vp};
 use heyvl_semantics::{Budget, Dependencies, Stopped};
 
@@ -329,6 +329,18 @@ impl<'a> Prover<'a> {
             }
             other => other.unwrap_or_else(|stopped| Answer::Unknown(stopped.into())),
         }
+    }
+
+    /// A model of a lowered formula in which Z3 has made a finite term least (down) or greatest (up). It
+    /// knows nothing of the axioms and definitions, so this is only a guess.
+    pub(crate) fn optimum(&mut self, formula: TermId, objective: (Direction, TermId)) -> Option<Model> {
+        let is_linear = |term| {
+            !self
+                .terms
+                .has(term, Features::NONLINEAR | Features::FORALL | Features::EXTREMUM | Features::CALL)
+        };
+        (is_linear(formula) && is_linear(objective.1)).then_some(())?;
+        Some(Model::new(self.solver.optimum(&self.terms, formula, objective)?, &self.theory))
     }
 
     /// One check by Z3.

@@ -36,19 +36,7 @@ pub fn script(
     core: &Core,
     budget: &Budget,
 ) -> Result<String, Stopped> {
-    let (variables, numbers, funcs, declared) = Default::default();
-    let commands = PRELUDE.into();
-    let mut writer =
-        Writer { program, dependencies, budget, commands, variables, numbers, funcs, declared, names: 0 };
-    for &func in &theory.funcs {
-        writer.func(func)?;
-    }
-    let axioms =
-        theory.axioms.iter().map(|&index| &program.axioms()[index]).filter(|axiom| axiom.proof.is_none());
-    for axiom in axioms.map(|axiom| &axiom.expr).chain(lemmas) {
-        let axiom = writer.expr(axiom, &Type::Bool, None)?;
-        writer.command(format!("(assert {axiom})"))?;
-    }
+    let mut writer = Writer::under(program, dependencies, theory, lemmas, budget)?;
     let vp = writer.program(core)?;
     for &var in &vp.reads {
         let (name, ty) = (writer.name(var), writer.variables[var].ty().clone());
@@ -61,6 +49,22 @@ pub fn script(
     let top = core.direction().pick("infinity", "e.zero");
     writer.command(format!("(assert (not (= {} {top})))", vp.text))?;
     Ok(writer.commands + "(check-sat)\n")
+}
+
+/// Commands that define the function `expectation` from `parameters` to the value of `expr`.
+pub(crate) fn definition(
+    program: &Program,
+    dependencies: &Dependencies,
+    theory: &Theory,
+    parameters: &[Var],
+    expr: &Expr,
+    budget: &Budget,
+) -> Result<String, Stopped> {
+    let mut writer = Writer::under(program, dependencies, theory, &[], budget)?;
+    let parameters: Vec<_> = parameters.iter().map(|var| writer.number(var)).collect();
+    let (bindings, value) = (writer.bindings(parameters)?, writer.expr(expr, &Type::EUReal, None)?);
+    writer.command(format!("(define-fun expectation ({bindings}) EUReal {value})"))?;
+    Ok(writer.commands)
 }
 
 /// Variables by their numbers.
@@ -88,7 +92,31 @@ struct Writer<'a> {
     names: usize,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    /// A script that declares the funcs of `theory`, and asserts its axioms and `lemmas`.
+    fn under(
+        program: &'a Program,
+        dependencies: &'a Dependencies,
+        theory: &Theory,
+        lemmas: &[Expr],
+        budget: &'a Budget,
+    ) -> Result<Self, Stopped> {
+        let (variables, numbers, funcs, declared) = Default::default();
+        let commands = PRELUDE.into();
+        let mut writer =
+            Writer { program, dependencies, budget, commands, variables, numbers, funcs, declared, names: 0 };
+        for &func in &theory.funcs {
+            writer.func(func)?;
+        }
+        let axioms =
+            theory.axioms.iter().map(|&index| &program.axioms()[index]).filter(|axiom| axiom.proof.is_none());
+        for axiom in axioms.map(|axiom| &axiom.expr).chain(lemmas) {
+            let axiom = writer.expr(axiom, &Type::Bool, None)?;
+            writer.command(format!("(assert {axiom})"))?;
+        }
+        Ok(writer)
+    }
+
     fn command(&mut self, command: String) -> Result<(), Stopped> {
         self.commands.extend([&command, "\n"]);
         self.afford(self.commands.len())

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use heyvl_semantics::Budget;
 
 use crate::backend::{Engine, Reply, Setting};
-use crate::{Solver, Undecided, schedule};
+use crate::engine::{Solver, Undecided};
+use crate::schedule;
 
 /// What the reference route says about a goal.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -20,7 +20,9 @@ mod decl;
 mod expr;
 mod node;
 mod number;
+mod operators;
 mod stmt;
+pub mod visit;
 
 pub use decl::{Axiom, Clause, ClauseKind, Decl, Domain, File, Func, FuncBody, Member, Proc};
 pub use expr::{BinaryOp, Expr, ExprKind, Quantifier, Trigger, UnaryOp};

@@ -110,12 +110,27 @@ impl ParseOptions {
 /// or else every number that is too long and every chain of operators that cannot be grouped.
 /// See [`codes`](crate::codes).
 pub fn parse(source: &Source, options: &ParseOptions) -> Result<ast::File, Vec<Diagnostic>> {
-    let depth = scan::bracket_depth(source, options.max_nesting).map_err(|error| vec![error])?;
     let start = if options.raw { Rule::raw_file } else { Rule::file };
+    tree::Builder::new(source, options).file(pairs(source, options, start)?)
+}
+
+/// Parses a text that is one expression.
+///
+/// # Errors
+/// As for [`parse`].
+pub fn parse_expr(source: &Source, options: &ParseOptions) -> Result<ast::Expr, Vec<Diagnostic>> {
+    tree::Builder::new(source, options).lone_expr(pairs(source, options, Rule::lone_expr)?)
+}
+
+fn pairs<'a>(
+    source: &'a Source,
+    options: &ParseOptions,
+    start: Rule,
+) -> Result<pest::iterators::Pairs<'a, Rule>, Vec<Diagnostic>> {
+    let depth = scan::bracket_depth(source, options.max_nesting).map_err(|error| vec![error])?;
     let stack = STACK_BASE + depth * STACK_PER_LEVEL;
-    let pairs = stacker::maybe_grow(stack, stack, || Grammar::parse(start, source.text()))
-        .map_err(|error| vec![expected::explain(source, &error)])?;
-    tree::Builder::new(source, options).file(pairs)
+    stacker::maybe_grow(stack, stack, || Grammar::parse(start, source.text()))
+        .map_err(|error| vec![expected::explain(source, &error)])
 }
 
 // pest recurses where `deep` cannot reach, so it gets all its stack beforehand. Pages that it does

@@ -60,6 +60,16 @@ impl<'a> Builder<'a> {
         Self { source, options, errors: Vec::new(), depth: 0 }
     }
 
+    pub(super) fn lone_expr(
+        mut self,
+        mut pairs: Pairs<'a, Rule>,
+    ) -> Result<crate::ast::Expr, Vec<Diagnostic>> {
+        match pairs.next().map(|pair| self.expr(pair)) {
+            Some(Ok(expr)) if self.errors.is_empty() => Ok(expr),
+            _ => Err(self.errors),
+        }
+    }
+
     pub(super) fn file(mut self, pairs: Pairs<'a, Rule>) -> Result<File, Vec<Diagnostic>> {
         let pairs = pairs.filter(|pair| pair.as_rule() != Rule::EOI);
         let decls = if self.options.is_raw() {

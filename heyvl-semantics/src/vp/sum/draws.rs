@@ -124,7 +124,7 @@ impl Draws {
         }
     }
 
-    /// Those values with their probabilities.
+    /// Those values with their probabilities. `None` also if the budget runs out.
     pub(super) fn outcomes(&self, terms: &mut Terms, draw: usize) -> Option<Vec<(TermId, Rational)>> {
         let count = self.constant_count(terms, draw)? as u64;
         Some(match &self.all[draw].1 {
@@ -136,7 +136,10 @@ impl Draws {
             Law::Uniform { low, .. } => {
                 let (low, share) =
                     (constant(terms, *low)?.clone(), Rational::ONE.checked_div(&count.into())?);
-                (0..count).map(|step| (terms.number(&low + &step.into()), share.clone())).collect()
+                let outcome = |step: u64| {
+                    terms.check().ok().map(|()| (terms.number(&low + &step.into()), share.clone()))
+                };
+                (0..count).map(outcome).collect::<Option<_>>()?
             }
             Law::Named(_) => return None,
         })

@@ -98,6 +98,8 @@ impl Summation<'_> {
         if count > self.terms.budget().nodes() {
             return Err(Stopped::Nodes(self.terms.budget().nodes()).into());
         }
-        Ok(self.draws.outcomes(self.terms, draw))
+        let outcomes = self.draws.outcomes(self.terms, draw);
+        self.terms.check()?;
+        Ok(outcomes)
     }
 }
