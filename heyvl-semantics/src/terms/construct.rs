@@ -54,13 +54,13 @@ impl Terms {
         self.eq_within(a, b, REACH)
     }
 
-    /// Whether a symbol, call or list element is ∞.
+    /// Whether a number is ∞.
     pub fn is_infinite(&mut self, term: TermId) -> TermId {
         let result = self.normal_is_infinite(term);
         self.audited(|| Term::IsInfinite(term), result)
     }
 
-    /// The value of a symbol, call or list element, or 0 if that is ∞.
+    /// The value of a number, or 0 if that is ∞.
     pub fn finite_part(&mut self, term: TermId) -> TermId {
         let result = self.normal_finite_part(term);
         self.audited(|| Term::FinitePart(term), result)

@@ -142,7 +142,7 @@ pub enum Term {
     Store(TermId, TermId, TermId),
     /// Whether a symbol, call or list element is ∞.
     IsInfinite(TermId),
-    /// The value of a symbol, call or list element, or 0 if that is ∞.
+    /// The value of a number, or 0 if that is ∞.
     FinitePart(TermId),
 }
 

@@ -131,7 +131,7 @@ impl Summation<'_> {
         None
     }
 
-    /// The average of `summand` over the range of `unknown`, by a new function that adds up its first values.
+    /// The average of `summand` over the range of `unknown`, by recursive sums.
     pub(super) fn recursive_average(
         &mut self,
         summand: TermId,
@@ -139,6 +139,27 @@ impl Summation<'_> {
         low: TermId,
         span: TermId,
     ) -> Summed {
+        let size = self.terms.sum(span, TermId::ONE);
+        let share = self.terms.div(false, TermId::ONE, size);
+        let [is_infinite, finite] = [self.terms.is_infinite(summand), self.terms.finite_part(summand)];
+        let mut total = self.recursive_sum(finite, unknown, low, size)?;
+        if self.terms.interval(summand).is_unsigned() {
+            total = self.terms.meet(Up, total, TermId::ZERO);
+        }
+        let infinite = self.terms.ite(is_infinite, TermId::ONE, TermId::ZERO);
+        let infinite = self.recursive_sum(infinite, unknown, low, size)?;
+        let (is_finite, average) = (self.terms.le(infinite, TermId::ZERO), self.terms.mul(total, share));
+        Ok(self.terms.ite(is_finite, average, TermId::INFINITY))
+    }
+
+    /// The sum of a finite `summand` over `size` values of `unknown` from `low` on, by a new function.
+    ///
+    /// Its result is a `Real`. The summand's sign holds only within the ranges of the draws and where its value
+    /// is used, but the function is defined everywhere, so a narrower type could contradict the definition.
+    fn recursive_sum(&mut self, summand: TermId, unknown: TermId, low: TermId, size: TermId) -> Summed {
+        if summand == TermId::ZERO {
+            return Ok(summand);
+        }
         let terms = &mut *self.terms;
         let mut arguments = terms.free_symbols([summand, low]);
         let older = terms.reachable([summand, low], |_| true).into_iter();
@@ -153,23 +174,15 @@ impl Summation<'_> {
         let last = terms.substitute(summand, &FxHashMap::from_iter([(unknown, last)]))?;
         let last = terms.substitute(last, &renamed)?;
 
-        let result = match terms.sort(summand) {
-            Sort::Extended => Type::EUReal,
-            _ if terms.interval(summand).is_unsigned() => Type::UReal,
-            _ => Type::Real,
-        };
         let types = parameters.iter().map(|&parameter| ty(terms, parameter)).chain([Type::UInt]).collect();
-        let function = terms.fresh_function("sum", types, result, None);
+        let function = terms.fresh_function("sum", types, Type::Real, None);
         let earlier = terms.call(&function, &with(&parameters, &[before]));
         let step = terms.sum(earlier, last);
         let body = terms.ite(is_empty, TermId::ZERO, step);
         parameters.push(count);
         terms.define(function.clone(), parameters, body);
 
-        let size = terms.sum(span, TermId::ONE);
-        let (total, share) =
-            (terms.call(&function, &with(&arguments, &[size])), terms.div(false, TermId::ONE, size));
-        Ok(terms.mul(total, share))
+        Ok(terms.call(&function, &with(&arguments, &[size])))
     }
 }
 
