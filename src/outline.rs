@@ -1,6 +1,6 @@
 //! The names in a text, for editors.
 
-mod salvage;
+mod recovery;
 
 use heyvl_semantics::{Role, resolve_names};
 use heyvl_syntax::{Sources, Span, ast};
@@ -95,7 +95,7 @@ impl Loader {
     /// ```
     pub fn outline(&self, sources: &Sources) -> Outline {
         let (mut files, mut symbols) = (Vec::new(), Vec::new());
-        for (file, end) in sources.iter().flat_map(|source| salvage::parts(source, self.parsing())) {
+        for (file, end) in sources.iter().flat_map(|source| recovery::parts(source, self.parsing())) {
             for mut symbol in file.decls.iter().flat_map(declared) {
                 // The braces that were added to close it are not in the text.
                 let span = symbol.span;

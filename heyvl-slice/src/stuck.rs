@@ -23,8 +23,8 @@ pub fn obligations(prover: &mut Prover<'_>, core: &Core) -> Vec<Diagnostic> {
         }
     }
     let mut answers: Vec<Option<Answer>> = checks.keys().map(|_| None).collect();
-    // All get a glance first, since one that is stuck may take all the time that is left.
-    for effort in [Effort::Glance, Effort::Brief] {
+    // All get one short attempt first, since one that is stuck may take all the time that is left.
+    for effort in [Effort::OneAttempt, Effort::Brief] {
         for (own, known) in answers.iter_mut().enumerate() {
             if matches!(known, None | Some(Answer::Unknown(_))) && prover.terms.check().is_ok() {
                 let others = checks.values().enumerate().filter(|(other, _)| *other != own);

@@ -54,8 +54,8 @@ impl Attempt {
 
 const CORE: Setting = Setting::USUAL;
 
-/// The one attempt of a glance, and its resources.
-pub(crate) const GLANCE: (Attempt, u32) = (Attempt { setting: CORE, everything: true }, 3000);
+/// What `Effort::OneAttempt` tries, and its resources.
+pub(crate) const ONE_ATTEMPT: (Attempt, u32) = (Attempt { setting: CORE, everything: true }, 3000);
 
 /// The attempts of one round on a whole query that was checked `earlier` times before, in order.
 pub(crate) fn attempts(shape: Shape, round: u32, earlier: usize) -> Vec<Attempt> {

@@ -125,7 +125,7 @@ fn among(
     Ok(())
 }
 
-/// Why a goal that holds would hold for any program, if that can be shown at a glance.
+/// Why a goal that holds would hold for any program, if that can be shown in one short attempt.
 fn vacuity(
     prover: &mut Prover<'_>,
     program: &Checked,
@@ -133,7 +133,7 @@ fn vacuity(
     goal: &Core,
 ) -> Result<Option<Diagnostic>, Stopped> {
     let proc = &program.typed[id];
-    if prover.has_axioms() && is_impossible(prover, TermId::TRUE, Effort::Glance)? {
+    if prover.has_axioms() && is_impossible(prover, TermId::TRUE, Effort::OneAttempt)? {
         let axioms = program
             .dependencies
             .theory(id)
@@ -156,7 +156,7 @@ fn vacuity(
     let message = "no run gets past the assumptions, so nothing after them is checked";
     let warning = Diagnostic::warning(codes::CONTRADICTORY_ASSUMPTIONS, assumptions[0], message)
         .with_help("they contradict each other, the pres or the assignments; weaken one");
-    Ok(is_impossible(prover, reached, Effort::Glance)?
+    Ok(is_impossible(prover, reached, Effort::OneAttempt)?
         .then(|| pointing(warning, assumptions[1..].iter().copied(), "and this")))
 }
 
@@ -180,7 +180,7 @@ fn trivial_pre(prover: &mut Prover<'_>, proc: &Proc) -> Result<Option<Diagnostic
             "a coproc claims an upper bound, so it says something only where that is below ∞",
         ));
     let others = proc.pres[1..].iter().map(|pre| pre.expr.span().unwrap_or(pre.span));
-    Ok(is_impossible(prover, claims, Effort::Glance)?.then(|| pointing(warning, others, "and this")))
+    Ok(is_impossible(prover, claims, Effort::OneAttempt)?.then(|| pointing(warning, others, "and this")))
 }
 
 fn pointing(warning: Diagnostic, spans: impl Iterator<Item = Span>, label: &str) -> Diagnostic {

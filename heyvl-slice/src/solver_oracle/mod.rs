@@ -1,6 +1,6 @@
 //! The oracle that asks the prover about the instrumented program.
 
-mod lessons;
+mod blocking;
 mod propose;
 
 use heyvl_semantics::Stopped;
@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::candidates::{Candidates, kind};
 use crate::{Bounds, Failure, Goal, Oracle, Outcome, Proposal, Selection, SliceProblem, Wanted};
 
-use lessons::Lessons;
+use blocking::BlockingClauses;
 
 /// With more candidates that matter, the cores that Z3 gives are worth starting it.
 const FEW: usize = 40;
@@ -34,7 +34,7 @@ pub(crate) struct SolverOracle<'a, 'p> {
     checker: Option<Query>,
     /// For each kind of proposal, the valid selections that are as wanted.
     proposers: FxHashMap<Wanted, Query>,
-    lessons: Lessons,
+    blocking: BlockingClauses,
     /// Whether checks are tried without Z3 first. That ends when one is not settled so.
     settles: bool,
     /// Selections that were shown to fail, each with its witness, and to hold.
@@ -92,7 +92,7 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
             failure,
             checker: whole.is_none().then_some(checker),
             proposers: FxHashMap::default(),
-            lessons: Lessons::default(),
+            blocking: BlockingClauses::default(),
             witnesses: FxHashMap::default(),
         })
     }

@@ -62,7 +62,7 @@ impl SolverOracle<'_, '_> {
         at_most: Option<usize>,
     ) -> Option<Proposal> {
         let validity = self.validity();
-        self.lessons.survivor(
+        self.blocking.unblocked(
             &self.prover.terms,
             &self.switches,
             validity,
@@ -102,7 +102,7 @@ impl SolverOracle<'_, '_> {
             }
         };
         if wanted == Wanted::Surviving {
-            self.lessons.unsent().iter().for_each(|&lesson| query.require(lesson));
+            self.blocking.unsent().iter().for_each(|&clause| query.require(clause));
         }
         Some(query)
     }

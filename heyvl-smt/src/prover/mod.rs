@@ -73,7 +73,7 @@ pub enum Effort {
     /// Up to this round of the schedule.
     Rounds(u32),
     /// One short attempt, for a question that is asked of every proc.
-    Glance,
+    OneAttempt,
     /// Only what takes no Z3.
     Instant,
 }

@@ -60,7 +60,7 @@ impl ByCases {
                 Next::Leaf(case, choices) => (*case, choices),
                 Next::Done => return Ok(Break(Answer::Unsat(Vec::new()))),
                 Next::Paused => {
-                    search.hopeful = true;
+                    search.may_progress = true;
                     break;
                 }
                 Next::Abandoned => {

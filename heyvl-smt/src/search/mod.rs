@@ -48,7 +48,7 @@ trait Technique {
         GO_ON
     }
 
-    /// What it can do with the effort of this round. If more may help, it sets `hopeful`.
+    /// What it can do with the effort of this round. If more may help, it sets `may_progress`.
     fn in_round(&mut self, _search: &mut Search<'_, '_>, _round: u32) -> Step {
         GO_ON
     }
@@ -88,7 +88,7 @@ pub(crate) struct Search<'s, 'a> {
     /// Whether Z3 has the query to itself, with no search by cases to take turns with.
     is_alone: bool,
     /// Whether another round may bring something new.
-    hopeful: bool,
+    may_progress: bool,
     reason: String,
 }
 
@@ -114,7 +114,7 @@ impl<'s, 'a> Search<'s, 'a> {
             shape,
             pending: None,
             is_alone: true,
-            hopeful: false,
+            may_progress: false,
             reason,
         }
     }
@@ -141,11 +141,11 @@ impl<'s, 'a> Search<'s, 'a> {
             _ if self.shape.nonlinear && degree(&self.prover.terms, &self.parts) > most => {
                 return Err(Stopped::Degree(most));
             }
-            Effort::Glance => return solving::glance(self),
+            Effort::OneAttempt => return solving::one_attempt(self),
             _ => {}
         }
         for round in 0.. {
-            self.hopeful = false;
+            self.may_progress = false;
             for technique in &mut techniques {
                 if let Break(answer) = technique.in_round(self, round)? {
                     if self.effort == Effort::Full {
@@ -170,10 +170,10 @@ impl<'s, 'a> Search<'s, 'a> {
             _ => round > 0 || is_decidable,
         };
         match self.prover.terms.budget().solver_resources() {
-            Some(limit) if !enough && self.hopeful && schedule::resources(round) >= limit => {
+            Some(limit) if !enough && self.may_progress && schedule::resources(round) >= limit => {
                 Err(Stopped::SolverResources(limit))
             }
-            _ => Ok(enough || (!self.hopeful && (round >= schedule::PATIENCE || is_decidable))),
+            _ => Ok(enough || (!self.may_progress && (round >= schedule::PATIENCE || is_decidable))),
         }
     }
 

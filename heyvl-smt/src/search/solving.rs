@@ -40,7 +40,7 @@ impl Technique for Solving {
                     search.solved(model)?
                 }
                 Reply::Exhausted => {
-                    search.hopeful |= !self.given_up.contains(&attempt.kind());
+                    search.may_progress |= !self.given_up.contains(&attempt.kind());
                     Continue(())
                 }
                 Reply::Unknown(reason) => {
@@ -59,11 +59,11 @@ impl Technique for Solving {
 }
 
 /// Looks only for a contradiction, and only if no model is in sight.
-pub(super) fn glance(search: &mut Search<'_, '_>) -> Step {
+pub(super) fn one_attempt(search: &mut Search<'_, '_>) -> Step {
     if search.pending.is_some() && (search.formula != TermId::TRUE || !search.shape.quantifiers) {
         return GO_ON;
     }
-    let (attempt, resources) = schedule::GLANCE;
+    let (attempt, resources) = schedule::ONE_ATTEMPT;
     match search.prover.ask(search.query, search.assumptions, attempt, resources, schedule::backstop(0))? {
         Reply::Unsat(core) => Ok(Break(Answer::Unsat(core))),
         _ => GO_ON,
@@ -89,7 +89,7 @@ fn unfold(search: &mut Search<'_, '_>, round: u32) -> Result<(), Stopped> {
         return Ok(());
     }
     let before = query.unfolding.instances.len();
-    search.hopeful |= query.unfolding.deepen(
+    search.may_progress |= query.unfolding.deepen(
         terms,
         (&search.theory, computation, lowering),
         search.formula,

@@ -1,4 +1,4 @@
-//! What failed checks teach about other selections, and finding one that survives it all.
+//! Blocking clauses from failed checks, and finding a selection that meets them all.
 
 use heyvl_semantics::Value;
 use heyvl_semantics::terms::{Evaluation, Features, Interpretation, Term, TermId, Terms};
@@ -7,18 +7,18 @@ use heyvl_smt::engine::Model;
 use super::{FEW, SolverOracle, stretch};
 use crate::{Class, Oracle, Proposal, Selection};
 
-/// The nodes that a search for a survivor may evaluate before Z3 takes over.
+/// The nodes that a search for such a selection may evaluate before Z3 takes over.
 const WORK: usize = 150_000;
 
 #[derive(Default)]
-pub(super) struct Lessons {
+pub(super) struct BlockingClauses {
     /// Formulas over the switches that every verifying selection meets.
     all: Vec<TermId>,
     /// How many of them Z3 has.
     sent: usize,
     /// Selections that were shown to fail, each grown as far as its witness allowed.
     failing: Vec<Selection>,
-    /// The search for a survivor has once run out of work, and lessons only get harder.
+    /// That search has once run out of work, and more clauses only make it harder.
     too_hard: bool,
 }
 
@@ -30,7 +30,7 @@ impl SolverOracle<'_, '_> {
     }
 
     pub(super) fn is_known_to_fail(&self, selection: &Selection) -> bool {
-        self.lessons.failing.iter().rev().any(|failing| {
+        self.blocking.failing.iter().rev().any(|failing| {
             self.relevant.iter().all(|index| {
                 failing.contains(index) == selection.contains(index) || !self.could_help(failing, index)
             })
@@ -46,7 +46,7 @@ impl SolverOracle<'_, '_> {
             if selection.contains(index) { terms.not(self.switches[index]) } else { self.switches[index] }
         };
         let changes: Vec<_> = helpful.into_iter().map(changed).collect();
-        self.lessons.all.push(terms.any(changes));
+        self.blocking.all.push(terms.any(changes));
     }
 
     /// Rules out the selections that fail in `model`, as far as that is cheap.
@@ -62,31 +62,31 @@ impl SolverOracle<'_, '_> {
             );
         }
         self.block(&grown);
-        // Among many candidates, a selection that lacks just one has taught all it can.
+        // Among many candidates, a selection that lacks just one gives no stronger clause.
         let is_enough = self.relevant.len() > FEW
             && self.relevant.iter().filter(|&index| self.could_help(&grown, index)).count() < 2;
-        self.lessons.failing.push(grown);
+        self.blocking.failing.push(grown);
         let terms = &mut self.prover.terms;
         if is_enough || terms.has(self.failure, Features::FORALL) {
             return;
         }
-        // What stays unknown in it, a proposer may choose, which only weakens the lesson.
+        // What stays unknown in it, a proposer may choose, which only weakens the clause.
         if let Ok(there) =
             model.put_into(terms, self.failure, |symbol| self.switches.binary_search(&symbol).is_err())
         {
-            self.lessons.all.push(terms.not(there));
+            self.blocking.all.push(terms.not(there));
         }
     }
 }
 
-impl Lessons {
+impl BlockingClauses {
     pub(super) fn unsent(&mut self) -> &[TermId] {
         &self.all[std::mem::replace(&mut self.sent, self.all.len())..]
     }
 
-    /// A subset of `within` that meets `validity` and all lessons, or `None` if it takes too long
+    /// A subset of `within` that meets `validity` and all clauses, or `None` if it takes too long
     /// to tell.
-    pub(super) fn survivor(
+    pub(super) fn unblocked(
         &mut self,
         terms: &Terms,
         switches: &[TermId],
