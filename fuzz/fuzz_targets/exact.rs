@@ -11,9 +11,9 @@ use heyvl_fuzz::exact::{Exact, State, states};
 use heyvl_fuzz::generate::Proc;
 use libfuzzer_sys::arbitrary::Unstructured;
 
-static VERIFIER: LazyLock<Verifier> =
-    LazyLock::new(|| {
-    Verifier::default().with_limits(Limits::default().with_rewrite_checks().with_timeout(Duration::from_secs(2)))
+static VERIFIER: LazyLock<Verifier> = LazyLock::new(|| {
+    Verifier::default()
+        .with_limits(Limits::default().with_rewrite_checks().with_timeout(Duration::from_secs(2)))
 });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

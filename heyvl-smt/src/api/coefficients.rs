@@ -8,8 +8,8 @@ use heyvl_semantics::terms::{Interpretation, Term, TermId, Terms};
 use heyvl_semantics::{Rational, Stopped, Value};
 use rustc_hash::FxHashMap;
 
-use super::{Prover, State};
-use crate::engine::{self, Answer, Effort, Encoding, Model};
+use super::{Prover, State, engine_for};
+use crate::engine::{self, Answer, Effort, Model};
 
 const ROUNDS: usize = 500;
 /// From this round on, candidates may be creeping towards a limit, so short fractions near them are tried.
@@ -58,15 +58,8 @@ impl Prover {
         if !unknowns.iter().all(is_plain) || aim.is_some_and(|aim| !aim.fits(&Type::Real)) {
             return Err(Stopped::IllFormed);
         }
-        let (theory, context) = (self.theory([&claim].into_iter().chain(aim))?, &self.context);
-        let mut prover = engine::Prover::under(
-            context.program(),
-            context.dependencies(),
-            &theory,
-            &context.budget(),
-            Encoding::Folded,
-            &mut self.solver,
-        )?;
+        let theory = self.theory([&claim].into_iter().chain(aim))?;
+        let mut prover = engine_for(&self.context, &theory, &mut self.solver)?;
         let (claim, symbols) = (
             prover.terms.expr(&claim, &|_| None)?,
             Vec::from_iter(unknowns.iter().map(|var| prover.terms.initial(var))),

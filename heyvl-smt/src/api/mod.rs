@@ -143,15 +143,7 @@ impl Prover {
     /// Whether an expectation is ∞.
     fn decide(&mut self, goal: &Expr) -> Result<Answer, Stopped> {
         let mentioned = self.under_assumptions(&goal.binary(BinaryOp::Eq, &Expr::infinity()))?.free_vars();
-        let (theory, context) = (self.theory([goal])?, &self.context);
-        let mut prover = engine::Prover::under(
-            context.program(),
-            context.dependencies(),
-            &theory,
-            &context.budget(),
-            Encoding::Folded,
-            &mut self.solver,
-        )?;
+        let mut prover = engine_for(&self.context, &self.theory([goal])?, &mut self.solver)?;
         let goal = prover.terms.expr(goal, &|_| None)?;
         let failure = prover.failure(Direction::Down, goal)?;
         let lower = |fact| prover.terms.expr(fact, &|_| None).and_then(|fact| prover.formula(fact));
@@ -164,6 +156,21 @@ impl Prover {
             engine::Answer::Unknown(undecided) => Answer::Unknown(undecided.to_string()),
         })
     }
+}
+
+fn engine_for<'a>(
+    context: &Context,
+    theory: &Theory,
+    solver: &'a mut engine::Solver,
+) -> Result<engine::Prover<'a>, Stopped> {
+    engine::Prover::under(
+        context.program(),
+        context.dependencies(),
+        theory,
+        &context.budget(),
+        Encoding::Folded,
+        solver,
+    )
 }
 
 const DOUBTFUL: &str = "it fails unless the axioms contradict each other, which could not be ruled out";
