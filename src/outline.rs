@@ -69,8 +69,6 @@ pub enum SymbolKind {
     Func,
     /// An axiom.
     Axiom,
-    /// A lemma.
-    Lemma,
     /// An input of a proc.
     Input,
     /// An output of a proc.
@@ -79,6 +77,8 @@ pub enum SymbolKind {
     Local,
     /// A variable bound by a quantifier, a `let`, a func or a proof rule.
     Bound,
+    /// A lemma.
+    Lemma,
 }
 
 impl Loader {
