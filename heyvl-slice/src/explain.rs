@@ -118,6 +118,11 @@ impl Evidence {
         Self { value, ..self }
     }
 
+    /// Only the state, for a comparison that is suspected but not shown to fail.
+    pub(crate) fn without_numbers(self) -> Self {
+        Self { bound: None, value: None, ..self }
+    }
+
     /// At a comparison, whose `bound` is compared with the value at `next`.
     pub(crate) fn at_comparison(
         terms: &Terms,

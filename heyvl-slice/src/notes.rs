@@ -28,12 +28,18 @@ pub(crate) struct Witness<'a> {
 pub(crate) fn broken_bound(prover: &mut Prover<'_>, witness: &Witness<'_>) -> (Diagnostic, Evidence) {
     let Witness { core, trace, model, start } = *witness;
     let suspects = suspects(&prover.terms, core, trace, model);
-    let broken = suspects.iter().find(|suspect| suspect.certain || may_fail(prover, trace, model, suspect));
+    let broken = suspects.iter().find_map(|suspect| {
+        let verdict = if suspect.certain { Some(true) } else { fails(prover, trace, model, suspect) };
+        (verdict != Some(false)).then_some((suspect, verdict.is_some()))
+    });
     let terms = &mut prover.terms;
     let (note, mut evidence, step, direction) = match broken {
-        Some(broken) => {
-            let evidence =
+        Some((broken, is_shown)) => {
+            let mut evidence =
                 Evidence::at_comparison(terms, trace, model, broken.step, broken.bound, broken.next);
+            if !is_shown {
+                evidence = evidence.without_numbers();
+            }
             let guard = trace.snapshot(broken.step).and_then(|snapshot| snapshot.guard);
             let running = guard.and_then(|guard| Evaluation::new(terms, model).holds(guard));
             (
@@ -122,14 +128,18 @@ fn sides(evidence: &Evidence, noun: &str) -> String {
     if parts.is_empty() { String::new() } else { format!(": {}", parts.join(", ")) }
 }
 
-/// Asks the solver about a comparison that evaluation could not settle.
-fn may_fail(prover: &mut Prover<'_>, trace: &Trace, model: &Model, suspect: &Suspect) -> bool {
+/// Asks the solver about a comparison that evaluation could not settle. `None` if that cannot tell either.
+fn fails(prover: &mut Prover<'_>, trace: &Trace, model: &Model, suspect: &Suspect) -> Option<bool> {
     let terms = &mut prover.terms;
     let comparison = terms.compare(suspect.direction, suspect.bound, trace.value(suspect.next));
     let failure = model
         .put_into(terms, comparison, |_| true)
         .and_then(|there| prover.failure(suspect.direction, there));
-    !failure.is_ok_and(|failure| matches!(prover.solve(failure, Effort::Brief), Answer::Unsat(_)))
+    match prover.solve(failure.ok()?, Effort::Brief) {
+        Answer::Sat(_) => Some(true),
+        Answer::Unsat(_) => Some(false),
+        Answer::Unknown(_) => None,
+    }
 }
 
 /// Whether only the posts follow the loop that a statement was generated for.
