@@ -12,10 +12,11 @@ use std::time::Duration;
 use criterion::{BatchSize, Criterion};
 use heyvl::slicing::{Core, ExistsForall, First, Mus, Opt, Slicer, Sus};
 use heyvl::{ParseOptions, Program, SliceOptions, Sources, Verdict, Verifier};
-use heyvl_semantics::rules::Rules;
-use heyvl_semantics::terms::Terms;
-use heyvl_semantics::vp::{Switches, vp};
-use heyvl_semantics::{Budget, Dependencies, Obligations, check_types};
+use heyvl_semantics::Budget;
+use heyvl_semantics::engine::Rules;
+use heyvl_semantics::engine::terms::Terms;
+use heyvl_semantics::engine::vp::{Switches, vp};
+use heyvl_semantics::engine::{Dependencies, Obligations, check_types};
 use heyvl_smt::engine::{Encoding, Prover, Solver};
 
 /// A walk that steps up if a coin says so, and must not get far on average.

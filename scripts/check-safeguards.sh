@@ -20,7 +20,7 @@ expect() {
     if grep -qF "$2" <<<"$3"; then echo "ok: $1"; else printf 'FAILED: %s\n%s\n' "$1" "$3"; exit 1; fi
 }
 
-spoil heyvl-semantics/src/terms/arithmetic.rs '|piece| self.is_unsigned(piece)' '|piece| self.is_unsigned(piece) || true'
+spoil heyvl-semantics/src/engine/terms/arithmetic.rs '|piece| self.is_unsigned(piece)' '|piece| self.is_unsigned(piece) || true'
 spoil heyvl-smt/src/lower/fold.rs 'self.meets(direction, bound, top)?' 'TermId::TRUE'
 
 near=tests/cases/faults/capped-coassume-beside-a-flip.heyvl
@@ -32,4 +32,4 @@ expect "trying small states catches it" 'running the program' "$(verify "$near")
 expect "far from 0, the fault gives a false proof" 'capped: verified' "$(verify far.heyvl)"
 expect "--confirm catches that" 'the reference route refutes' "$(verify --confirm far.heyvl)"
 expect "the check of rewrites catches it on generated procs" 'wrong rewrite' \
-    "$(./x test --quiet --test properties whole_language 2>&1 || true)"
+    "$(./x test --quiet --package heyvl --test properties whole_language 2>&1 || true)"

@@ -7,5 +7,5 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 for seed in $(seq "${1:-1}" "${2:-10}"); do
     echo "seed $seed"
     HEYVL_PROPERTY_SEED=$seed HEYVL_PROPERTY_SCALE=40 HEYVL_PROPERTY_TALLY=1 \
-        ./x test --quiet --release --test properties -- --nocapture whole_language
+        ./x test --quiet --release --package heyvl --test properties -- --nocapture whole_language
 done

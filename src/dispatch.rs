@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use heyvl_semantics::ir::ProcId;
 use heyvl_semantics::{Budget, Stopped};
-use heyvl_slice::Granularity;
+use heyvl_slice::engine::Granularity;
 use heyvl_syntax::Diagnostic;
 
 use crate::judge::{self, Observer, Task};
@@ -107,7 +107,7 @@ impl Dispatch<'_> {
         self.busy[worker] = None;
         for index in (first..self.procs.len()).step_by(self.workers.len()) {
             let proc = &self.program.0.typed[self.procs[index].0];
-            (self.observe)(Event::Started(&proc.name));
+            (self.observe)(Event::Started(proc.name()));
             if !self.settings.cancel.is_cancelled() {
                 return self.post(worker, index);
             }
@@ -155,7 +155,7 @@ impl Dispatch<'_> {
         let mut report = match progress.decided.take() {
             Some(decided) => {
                 let message = format!("the verdict stands, but its explanation is incomplete: {stopped}");
-                decided.with_note(Diagnostic::note(codes::UNEXPLAINED, proc.name_span, message))
+                decided.with_note(Diagnostic::note(codes::UNEXPLAINED, proc.name_span(), message))
             }
             None => ProcReport::stopped(proc, stopped),
         };

@@ -8,8 +8,9 @@ use std::fmt;
 
 use heyvl_semantics::Budget;
 use heyvl_semantics::ir::ProcId;
+use heyvl_slice::engine::Granularity;
 use heyvl_slice::strategies::Sus;
-use heyvl_slice::{Candidate, Granularity, SliceOptions};
+use heyvl_slice::{Candidate, SliceOptions};
 use heyvl_syntax::{Sources, Span, parse};
 
 use crate::{Loader, ProcReport, Program, Report, Verdict, Verifier};
@@ -150,7 +151,7 @@ impl Verifier {
         let slicing = self.settings.slicing.clone().or_verify_slicer(Sus).with_max_errors(1);
         let granularity = |id| Granularity::Text { clauses: !callers.contains_key(&id) };
         let report = self.clone().with_slicing(slicing).run(program, granularity, |_| {});
-        let ids: HashMap<_, _> = program.checked_procs().map(|(id, proc)| (proc.name_span, id)).collect();
+        let ids: HashMap<_, _> = program.checked_procs().map(|(id, proc)| (proc.name_span(), id)).collect();
         let wishes: Vec<_> = (report.procs().iter())
             .map(|proc| Wish { proc: ids[&proc.span()], candidates: outermost_removed(proc) })
             .filter(|wish| !wish.candidates.is_empty())
@@ -247,7 +248,7 @@ impl Editor<'_> {
     fn affected(&self, procs: impl IntoIterator<Item = ProcId>) -> HashSet<String> {
         let (mut pending, mut names) = (Vec::from_iter(procs), HashSet::new());
         while let Some(id) = pending.pop() {
-            if names.insert(self.original.0.typed[id].name.to_string()) {
+            if names.insert(self.original.0.typed[id].name().to_string()) {
                 pending.extend(self.callers.get(&id).into_iter().flatten());
             }
         }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use heyvl_semantics::{Dependencies, Error, entailments};
+use heyvl_semantics::Error;
+use heyvl_semantics::engine::{Dependencies, entailments};
 
 use crate::program::Checked;
 use crate::{Program, Rejected, Verifier};

@@ -3,12 +3,13 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use heyvl_semantics::core::{Core, Op, Role};
-use heyvl_semantics::eval::{EvalError, Evaluator};
+use heyvl_semantics::engine::core::{Core, Op, Role};
+use heyvl_semantics::engine::eval::{EvalError, Evaluator};
+use heyvl_semantics::engine::terms::{Evaluation, Interpretation, TermId, Terms};
+use heyvl_semantics::engine::vp::{Switches, vp};
+use heyvl_semantics::engine::{Obligations, unparse};
 use heyvl_semantics::ir::{Expr, ProcId, Var};
-use heyvl_semantics::terms::{Evaluation, Interpretation, TermId, Terms};
-use heyvl_semantics::vp::{Switches, vp};
-use heyvl_semantics::{Budget, Cancel, Limits, Number, Obligations, Stopped, Value, unparse};
+use heyvl_semantics::{Budget, Cancel, Limits, Number, Stopped, Value};
 use heyvl_slice::Slice;
 use heyvl_syntax::Span;
 
@@ -116,7 +117,7 @@ impl Verifier {
     pub fn vp_after(&self, program: &Program, place: Span) -> Result<Vp, InspectError> {
         let missing = InspectError::NoStatement(place);
         let (id, _) =
-            program.checked_procs().find(|(_, proc)| proc.span.contains(place)).ok_or(missing.clone())?;
+            program.checked_procs().find(|(_, proc)| proc.span().contains(place)).ok_or(missing.clone())?;
         self.vp_of(program, id, move |goal| {
             let around = goal.nodes().filter(|(_, node)| {
                 matches!(node.role, Role::Written | Role::Declaration)
@@ -158,13 +159,13 @@ impl Verifier {
 
 /// The proc with this name, and the statements that `slice` keeps.
 pub(crate) fn sliced(program: &Program, name: &str, slice: &Slice) -> Result<(ProcId, Core), InspectError> {
-    let (id, core) = (find(program, name)?, slice.core());
+    let (id, core) = (find(program, name)?, heyvl_slice::engine::core(slice));
     let fits = core.fits(&program.0.typed, &program.0.dependencies.theory(id));
     if fits { Ok((id, core)) } else { Err(InspectError::ForeignSlice) }
 }
 
 fn find(program: &Program, name: &str) -> Result<ProcId, InspectError> {
-    let found = program.checked_procs().find(|(_, proc)| *proc.name == *name);
+    let found = program.checked_procs().find(|(_, proc)| *proc.name() == *name);
     found.map(|(id, _)| id).ok_or_else(|| InspectError::NoProc(name.into()))
 }
 
@@ -198,8 +199,8 @@ impl Vp {
     ///
     /// # Errors
     /// If a value lies outside the type of its variable, or two variables have its name. If the
-    /// result depends on a variable without a value, a func without a body, a list, a division by
-    /// 0, or an `inf` or `sup` over infinitely many values. If a limit is reached.
+    /// result depends on a variable without a value, a func without a body, an opaque value, a division
+    /// by 0, or an `inf` or `sup` over infinitely many values. If it is irrational, or a limit is reached.
     pub fn at<'a>(&self, state: impl IntoIterator<Item = (&'a str, Value)>) -> Result<Number, InspectError> {
         let budget = Budget::start(&self.limits, &self.cancel);
         let evaluator = Evaluator::new(self.terms.program(), &budget);
@@ -212,7 +213,10 @@ impl Vp {
                 return Err(InspectError::NoValue(format!("`{name}` names several variables: rename one")));
             }
             let checked = evaluator.value(&Expr::var(var), [(var.clone(), value.clone())]);
-            symbols.0.insert(*symbol, checked.map_err(explained)?);
+            // Terms are evaluated on fractions only, so an irrational number is left to the program.
+            let value =
+                Some(checked.map_err(explained)?).filter(|value| !matches!(value, Value::Irrational(_)));
+            symbols.0.extend(value.map(|value| (*symbol, value)));
         }
         if let Some(value) = Evaluation::new(&self.terms, &symbols).within(&budget).number(self.root) {
             return Ok(value);

@@ -86,15 +86,15 @@ impl Document {
         file.procs.push(scope.proc(proc, timings, warnings_are_errors));
     }
 
-    /// Adds a proc of that program which got no report, as unknown for this reason.
-    #[doc(hidden)]
+    /// **Unstable.** Adds a proc of that program which got no report, as unknown for this reason.
+    #[cfg(feature = "unstable")]
     pub fn add_unfinished(&mut self, name: &str, span: Span, reason: &str) {
         let (file, scope) = self.home(span);
         file.procs.push(ProcEntry { reason: Some(reason.into()), ..scope.unknown_proc(name, span) });
     }
 
-    /// Records, as `stopped`, why the run ended early, so that files may be missing.
-    #[doc(hidden)]
+    /// **Unstable.** Records, as `stopped`, why the run ended early, so that files may be missing.
+    #[cfg(feature = "unstable")]
     pub fn set_stopped(&mut self, reason: &str) {
         self.root.stopped = Some(reason.into());
     }

@@ -144,7 +144,7 @@
 //! - Programs, verifiers and reports are `Send` and `Sync`.
 //! - A check that was cut short is never a proof, and slicing never changes a verdict.
 //! - A verdict that a second, plainer check contradicts is never reported. The proc is then unknown.
-//! - What these pages show keeps working in every later release. Hidden items may change.
+//! - What these pages show keeps working in every later release, except what needs the feature `unstable`.
 
 pub mod codes;
 #[cfg(feature = "decode")]
@@ -171,7 +171,9 @@ mod worker;
 pub use decode::{DecodeError, decode};
 pub use dispatch::Event;
 pub use edit::{Edit, NoText, SlicedSource};
-pub use heyvl_semantics::{Cancel, Limits, List, Number, ParseRationalError, Rational, Stopped, Value};
+pub use heyvl_semantics::{
+    Cancel, Irrational, Limits, List, Number, ParseRationalError, Rational, Stopped, Value,
+};
 pub use heyvl_slice::{Evidence, Guarantee, Run, Slice, SliceKind, SliceOptions};
 pub use heyvl_syntax::{
     Code, Diagnostic, Label, ParseOptions, Position, Precedence, Severity, Source, SourceId, Sources, Span,

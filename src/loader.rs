@@ -3,9 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use heyvl_semantics::lints::{hazardous_declarations, traps};
-use heyvl_semantics::rules::{LoopRule, Rules};
-use heyvl_semantics::{Budget, Cancel, Dependencies, Limits, Stopped, check_rules, check_types_within};
+use heyvl_semantics::engine::Rules;
+use heyvl_semantics::engine::lints::{hazardous_declarations, traps};
+use heyvl_semantics::engine::{Dependencies, check_rules, check_types_within};
+use heyvl_semantics::rules::LoopRule;
+use heyvl_semantics::{Budget, Cancel, Limits, Stopped};
 use heyvl_syntax::{Diagnostic, ParseOptions, Severity, Sources, ast, parse};
 
 use crate::program::{Checked, start_of};
@@ -140,7 +142,7 @@ impl Loader {
         let dependencies = Dependencies::new(&typed);
         budget.check()?;
         diagnostics.extend(check_rules(&typed, &dependencies));
-        if diagnostics.is_empty() && typed.procs().all(|(_, proc)| proc.body.is_none()) {
+        if diagnostics.is_empty() && typed.procs().all(|(_, proc)| proc.body().is_none()) {
             let message = "nothing to check: no proc has a body";
             diagnostics.push(Diagnostic::warning(codes::NOTHING_TO_CHECK, start_of(sources), message));
         }

@@ -2,7 +2,7 @@
 
 mod recovery;
 
-use heyvl_semantics::{Role, resolve_names};
+use heyvl_semantics::engine::{Role, resolve_names};
 use heyvl_syntax::{Sources, Span, ast};
 
 use crate::Loader;

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use heyvl_semantics::lints::HazardsByProc;
-use heyvl_semantics::{Dependencies, Stopped, ir};
+use heyvl_semantics::engine::Dependencies;
+use heyvl_semantics::engine::lints::HazardsByProc;
+use heyvl_semantics::{Stopped, ir};
 use heyvl_syntax::{Diagnostic, Sources, Span};
 
 use crate::silence::Silence;
@@ -16,7 +17,7 @@ pub struct Program(pub(crate) Arc<Checked>);
 
 pub(crate) struct Checked {
     pub(crate) sources: Sources,
-    pub(crate) typed: Arc<ir::Program>,
+    pub(crate) typed: Arc<heyvl_semantics::engine::Program>,
     pub(crate) dependencies: Dependencies,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) hazards: HazardsByProc,
@@ -48,11 +49,11 @@ impl Program {
 
     /// The procs that get a verdict, which are those with a body: each name, and where it stands.
     pub fn procs(&self) -> impl Iterator<Item = (&str, Span)> {
-        self.checked_procs().map(|(_, proc)| (&*proc.name, proc.name_span))
+        self.checked_procs().map(|(_, proc)| (proc.name(), proc.name_span()))
     }
 
     pub(crate) fn checked_procs(&self) -> impl Iterator<Item = (ir::ProcId, &ir::Proc)> {
-        self.0.typed.procs().filter(|(_, proc)| proc.body.is_some())
+        self.0.typed.procs().filter(|(_, proc)| proc.body().is_some())
     }
 }
 

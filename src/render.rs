@@ -13,6 +13,7 @@
 
 mod excerpt;
 mod explanation;
+#[cfg_attr(not(feature = "unstable"), allow(dead_code, unreachable_pub))]
 mod summary;
 mod text;
 mod wording;
@@ -22,8 +23,10 @@ use annotate_snippets::{Group, Level};
 
 use self::excerpt::{Mark, excerpt};
 use self::explanation::Explanation;
-#[doc(hidden)]
+#[cfg(feature = "unstable")]
 pub use self::summary::Summary;
+#[cfg(not(feature = "unstable"))]
+use self::summary::Summary;
 pub use self::text::printable;
 use self::text::{count, message};
 use crate::{Diagnostic, ProcReport, Rejected, Report, Severity, Slice, Source, Sources, Span, Verdict};
@@ -135,8 +138,8 @@ impl Renderer {
         if blocks.is_empty() { text } else { format!("{text}\n{blocks}") }
     }
 
-    /// The line for a proc that got no report, and is unknown for this reason.
-    #[doc(hidden)]
+    /// **Unstable.** The line for a proc that got no report, and is unknown for this reason.
+    #[cfg(feature = "unstable")]
     pub fn unfinished(&self, sources: &Sources, name: &str, span: Span, reason: &str) -> String {
         self.headline(sources, name, span, Verdict::Unknown, reason)
     }

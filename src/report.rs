@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use heyvl_semantics::ir::Proc;
 use heyvl_semantics::{Number, Stopped, Value};
-use heyvl_slice::{Evidence, Slice};
+use heyvl_slice::{Evidence, Slice, engine};
 use heyvl_smt::engine::Undecided;
 use heyvl_syntax::{Diagnostic, Sources, Span};
 
@@ -84,6 +84,11 @@ impl Counterexample {
     /// conditions fail, it is a state in which the first of them does.
     pub fn state(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
         self.evidence.state()
+    }
+
+    /// The same, with lists and irrational numbers as values that [`Vp::at`](crate::Vp::at) accepts.
+    pub fn exact_state(&self) -> impl ExactSizeIterator<Item = (&str, Value)> {
+        self.evidence.exact_state()
     }
 
     /// The value of the variable with this name.
@@ -173,8 +178,8 @@ impl ProcReport {
     /// A report in which nothing is known yet.
     pub(crate) fn new(proc: &Proc) -> Self {
         Self {
-            name: proc.name.to_string(),
-            span: proc.name_span,
+            name: proc.name().to_string(),
+            span: proc.name_span(),
             verdict: Verdict::Unknown,
             counterexample: None,
             reason: None,
@@ -282,7 +287,7 @@ impl ProcReport {
     #[must_use]
     pub fn with_counterexample_sides(self, bound: Option<Number>, value: Option<Number>) -> Self {
         let restated = |found: Counterexample| Counterexample {
-            evidence: found.evidence.with_sides(bound, value),
+            evidence: engine::with_sides(found.evidence, bound, value),
             ..found
         };
         Self { counterexample: self.counterexample.map(restated), ..self }
@@ -308,8 +313,9 @@ impl ProcReport {
     /// For messages, there is [`reworded`](Self::reworded).
     #[must_use]
     pub fn with_variables_renamed(mut self, rename: impl Fn(&str) -> String) -> Self {
-        self.counterexample.iter_mut().for_each(|found| found.evidence.rename(&rename));
-        self.slices.iter_mut().for_each(|slice| slice.rename(&rename));
+        let found = self.counterexample.iter_mut().map(|found| &mut found.evidence);
+        let all = found.chain(self.slices.iter_mut().flat_map(engine::evidence_mut));
+        all.for_each(|evidence| engine::rename(evidence, &rename));
         self
     }
 
@@ -317,7 +323,7 @@ impl ProcReport {
     /// `reword` gives `None` are left out.
     #[must_use]
     pub fn reworded(mut self, mut reword: impl FnMut(Diagnostic) -> Option<Diagnostic>) -> Self {
-        self.slices.iter_mut().for_each(|slice| slice.reword(&mut reword));
+        self.slices.iter_mut().for_each(|slice| engine::reword(slice, &mut reword));
         for list in [&mut self.notes, &mut self.warnings] {
             *list = list.drain(..).filter_map(&mut reword).collect();
         }

@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use heyvl_semantics::ir::ProcId;
 use heyvl_semantics::{Budget, Cancel, Limits, Stopped};
-use heyvl_slice::{Granularity, Slice, SliceOptions};
+use heyvl_slice::engine::Granularity;
+use heyvl_slice::{Slice, SliceOptions};
 use heyvl_smt::engine::Solver;
 use heyvl_syntax::Span;
 
@@ -138,9 +139,9 @@ impl Verifier {
         granularity: impl Fn(ProcId) -> Granularity,
         mut observe: impl FnMut(Event<'_>),
     ) -> Report {
-        let wanted = program
-            .checked_procs()
-            .filter(|(_, proc)| self.filter.as_ref().is_none_or(|wanted| wanted(&proc.name, proc.name_span)));
+        let wanted = program.checked_procs().filter(|(_, proc)| {
+            self.filter.as_ref().is_none_or(|wanted| wanted(proc.name(), proc.name_span()))
+        });
         let procs: Vec<_> = wanted.map(|(id, _)| (id, granularity(id))).collect();
         let cores = || thread::available_parallelism().map_or(1, NonZero::get);
         let jobs =

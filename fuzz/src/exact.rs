@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use heyvl::{Number, ParseOptions, Value};
-use heyvl_semantics::core::Core;
-use heyvl_semantics::eval::Evaluator;
+use heyvl_semantics::engine::core::Core;
+use heyvl_semantics::engine::eval::Evaluator;
 use heyvl_semantics::ir::{self, Var};
-use heyvl_semantics::rules::Rules;
-use heyvl_semantics::{Budget, Obligations, check_types};
+use heyvl_semantics::engine::Rules;
+use heyvl_semantics::engine::{Obligations, check_types};
+use heyvl_semantics::{Budget};
 
 /// A value for each parameter, by name.
 pub type State = [(&'static str, Value); 4];
@@ -27,7 +28,7 @@ pub fn states() -> Vec<State> {
 
 /// The first proc of a text.
 pub struct Exact {
-    program: ir::Program,
+    program: heyvl_semantics::engine::Program,
     goal: Arc<Core>,
     parameters: Vec<Var>,
 }

@@ -111,9 +111,9 @@ impl Limits {
         Self { solver_resources: Some(units.max(1)), ..self }
     }
 
-    /// For tests and fuzzing: compares each rewrite of a term with the plain operation at sample
+    /// **Unstable.** For tests and fuzzing: compares each rewrite of a term with the plain operation at sample
     /// points, and panics if they differ.
-    #[doc(hidden)]
+    #[cfg(feature = "unstable")]
     #[must_use]
     pub fn with_rewrite_checks(self) -> Self {
         Self { checks_rewrites: true, ..self }
@@ -140,6 +140,8 @@ pub enum Stopped {
     SolverResources(u32),
     /// A proof rule produced something that is no loop-free, well-typed program.
     IllFormed,
+    /// A loop has no proof rule.
+    NoRule,
 }
 
 impl fmt::Display for Stopped {
@@ -157,14 +159,14 @@ impl fmt::Display for Stopped {
                 write!(f, "a query exceeds the limit of {limit} solver resources")
             }
             Stopped::IllFormed => f.write_str("a proof rule produced an ill-formed program"),
+            Stopped::NoRule => f.write_str("a loop has no proof rule"),
         }
     }
 }
 
 impl std::error::Error for Stopped {}
 
-/// [`Limits`] with the clock running.
-#[doc(hidden)]
+/// [`Limits`] with the clock running, and the token that cancels the work.
 #[derive(Clone, Debug)]
 pub struct Budget {
     pub(crate) limits: Limits,
@@ -189,14 +191,7 @@ impl Budget {
         Self { deadline, ..self.clone() }
     }
 
-    /// The same budget, but with at most half of the time limit left.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn halved(&self) -> Self {
-        self.at_most(self.limits.time / 2)
-    }
-
-    /// The same budget, but ending early by a tenth of the time limit, and by 2 s at most.
+    /// The same budget, but ending a little early, which leaves time to report on what was done.
     #[must_use]
     pub fn with_reserve(&self) -> Self {
         let reserve = (self.limits.time / 10).min(Duration::from_secs(2));
@@ -206,19 +201,9 @@ impl Budget {
         }
     }
 
-    /// The limit on the work of one check by Z3.
-    pub fn solver_resources(&self) -> Option<u32> {
-        self.limits.solver_resources
-    }
-
-    /// The limit on the degree of a polynomial, since its values have about as many bits.
-    pub fn degree(&self) -> u64 {
-        self.limits.number_bits
-    }
-
-    /// The limit on the nodes of a proc's formulas.
-    pub fn nodes(&self) -> usize {
-        self.limits.nodes
+    /// The limits that it was started with.
+    pub fn limits(&self) -> &Limits {
+        &self.limits
     }
 
     /// Whether work may go on.

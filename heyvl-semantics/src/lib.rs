@@ -43,40 +43,23 @@
 //! - Only the checker makes a typed program, and what a loop rule adds to one is checked again.
 //! - Work that can grow beyond the size of the input is bounded by [`Limits`] and can be cancelled.
 
+// Without the feature nothing outside reaches the engine, and some of it is unused.
+#![cfg_attr(not(feature = "unstable"), allow(dead_code, unreachable_pub, unused_imports))]
+
 mod budget;
 mod check;
 pub mod codes;
 mod context;
-#[doc(hidden)]
-pub mod core;
-mod dependencies;
-#[doc(hidden)]
-pub mod eval;
-#[doc(hidden)]
-pub mod induction;
+#[cfg(feature = "unstable")]
+pub mod engine;
+#[cfg(not(feature = "unstable"))]
+mod engine;
 pub mod ir;
-#[doc(hidden)]
-pub mod lints;
-mod obligations;
 pub mod rules;
-#[doc(hidden)]
-pub mod sample;
-#[doc(hidden)]
-pub mod terms;
 mod unparse;
 mod value;
-#[doc(hidden)]
-pub mod vp;
 
 pub use budget::{Budget, Cancel, Limits, Stopped};
-#[doc(hidden)]
-pub use check::{Names, Role, check_types, check_types_within, resolve_names};
 pub use context::{Context, Error};
-#[doc(hidden)]
-pub use dependencies::{Dependencies, Theory};
-pub(crate) use eval::constant;
-#[doc(hidden)]
-pub use obligations::{Condition, Obligations, check_rules, entailments};
-#[doc(hidden)]
-pub use unparse::unparse;
-pub use value::{List, Number, ParseRationalError, Rational, Value};
+pub(crate) use engine::eval::constant;
+pub use value::{Irrational, List, Number, ParseRationalError, Rational, Value};

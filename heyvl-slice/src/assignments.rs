@@ -1,9 +1,9 @@
 //! Dropping from an error slice the assignments that cannot matter to it.
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::core::{Core, Op, Role, StmtId};
-use heyvl_semantics::ir::Origin;
-use heyvl_semantics::vp::{Switches, inert, vp};
+use heyvl_semantics::engine::Origin;
+use heyvl_semantics::engine::core::{Core, Op, Role, StmtId};
+use heyvl_semantics::engine::vp::{Switches, inert, vp};
 use heyvl_smt::engine::{Answer, Effort, Prover};
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;

@@ -4,12 +4,12 @@
 //! only while something leads to it.
 
 use heyvl_semantics::Budget;
-use heyvl_semantics::core::{Role, StmtId};
-use heyvl_semantics::ir::Origin;
+use heyvl_semantics::engine::Origin;
+use heyvl_semantics::engine::core::{Role, StmtId};
 use heyvl_smt::engine::{Answer, Effort, Encoding, Prover, Solver};
 use rustc_hash::FxHashSet;
 
-use crate::Subject;
+use crate::engine::Subject;
 use crate::notes::answer;
 
 /// Whether the axioms that are left without the statements `gone` are enough. `removed` are the copies
@@ -29,7 +29,7 @@ pub(crate) fn suffice(
         return true;
     }
     // Callers lose the axioms too. Their proofs are not at hand, so none may depend on one.
-    let mut others = program.procs().filter(|(other, declared)| *other != proc && declared.body.is_some());
+    let mut others = program.procs().filter(|(other, declared)| *other != proc && declared.body().is_some());
     if others
         .any(|(other, _)| budget.check().is_err() || dependencies.lost_axioms(program, other, proc, gone).1)
     {

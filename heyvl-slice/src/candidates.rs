@@ -1,7 +1,8 @@
 //! Classifying the statements of a core program, and picking the candidates of a search.
 
-use heyvl_semantics::core::{Core, Node, Op, Role, StmtId};
-use heyvl_semantics::ir::{Choice, Direction, ExprKind, Origin};
+use heyvl_semantics::engine::Origin;
+use heyvl_semantics::engine::core::{Core, Node, Op, Role, StmtId};
+use heyvl_semantics::ir::{Choice, Direction, ExprKind};
 use heyvl_syntax::{Diagnostic, deep};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;

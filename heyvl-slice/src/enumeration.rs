@@ -13,6 +13,11 @@ const PATIENCE: usize = 1 << 20;
 /// going through the selections from small to large, so it suits a few dozen candidates at most.
 pub struct Enumeration<'a, F> {
     problem: Cow<'a, SliceProblem>,
+    answers: Answers<F>,
+}
+
+/// The decision procedure, and what it has said so far.
+struct Answers<F> {
     verifies: F,
     known: FxHashMap<Selection, Option<bool>>,
 }
@@ -20,14 +25,16 @@ pub struct Enumeration<'a, F> {
 impl<'a, F: FnMut(&Selection) -> Option<bool>> Enumeration<'a, F> {
     /// `verifies` answers `None` if it cannot tell. It is asked at most once for each selection.
     pub fn new(problem: &'a SliceProblem, verifies: F) -> Self {
-        Self { problem: Cow::Borrowed(problem), verifies, known: FxHashMap::default() }
+        Self { problem: Cow::Borrowed(problem), answers: Answers { verifies, known: FxHashMap::default() } }
     }
 
     /// Like [`new`](Self::new), for an oracle that must not borrow.
     pub fn owning(problem: SliceProblem, verifies: F) -> Self {
-        Self { problem: Cow::Owned(problem), verifies, known: FxHashMap::default() }
+        Self { problem: Cow::Owned(problem), answers: Answers { verifies, known: FxHashMap::default() } }
     }
+}
 
+impl<F: FnMut(&Selection) -> Option<bool>> Answers<F> {
     fn verifies(&mut self, selection: &Selection) -> Option<bool> {
         *self.known.entry(selection.clone()).or_insert_with(|| (self.verifies)(selection))
     }
@@ -35,7 +42,7 @@ impl<'a, F: FnMut(&Selection) -> Option<bool>> Enumeration<'a, F> {
 
 impl<F: FnMut(&Selection) -> Option<bool>> Oracle for Enumeration<'_, F> {
     fn check(&mut self, selection: &Selection) -> Outcome {
-        match self.verifies(selection) {
+        match self.answers.verifies(selection) {
             Some(true) => Outcome::Holds(selection.clone()),
             Some(false) => Outcome::Fails,
             None => Outcome::Unknown,
@@ -43,7 +50,7 @@ impl<F: FnMut(&Selection) -> Option<bool>> Oracle for Enumeration<'_, F> {
     }
 
     fn propose(&mut self, wanted: Wanted, bounds: &Bounds) -> Proposal {
-        let problem = &*self.problem.clone();
+        let problem = &*self.problem;
         let pool: Vec<_> = problem
             .whole()
             .iter()
@@ -58,10 +65,10 @@ impl<F: FnMut(&Selection) -> Option<bool>> Oracle for Enumeration<'_, F> {
                 continue;
             }
             let suits = match wanted {
-                Wanted::Failing => self.verifies(&selection).map(|verifies| !verifies),
-                Wanted::Holding => self.verifies(&selection),
+                Wanted::Failing => self.answers.verifies(&selection).map(|verifies| !verifies),
+                Wanted::Holding => self.answers.verifies(&selection),
                 Wanted::Surviving => {
-                    Some(self.known.get(&selection).is_none_or(|&known| known == Some(true)))
+                    Some(self.answers.known.get(&selection).is_none_or(|&known| known == Some(true)))
                 }
             };
             match suits {
@@ -76,7 +83,7 @@ impl<F: FnMut(&Selection) -> Option<bool>> Oracle for Enumeration<'_, F> {
 
 impl<F> std::fmt::Debug for Enumeration<'_, F> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Enumeration").field("known", &self.known).finish_non_exhaustive()
+        f.debug_struct("Enumeration").field("known", &self.answers.known).finish_non_exhaustive()
     }
 }
 

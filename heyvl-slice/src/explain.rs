@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use heyvl_semantics::core::{Core, Role, StmtId};
+use heyvl_semantics::engine::core::{Core, Role, StmtId};
+use heyvl_semantics::engine::terms::{Evaluation, Features, Interpretation, TermId, Terms};
+use heyvl_semantics::engine::vp::{Effect, Step, StepId, Switches, Trace, vp};
 use heyvl_semantics::ir::{Choice, Direction, Var};
-use heyvl_semantics::terms::{Evaluation, Features, Interpretation, TermId, Terms};
-use heyvl_semantics::vp::{Effect, Step, StepId, Switches, Trace, vp};
 use heyvl_semantics::{Number, Rational, Value};
 use heyvl_smt::engine::Model;
 use rustc_hash::FxHashSet;
@@ -30,19 +30,39 @@ impl Failure {
     }
 }
 
+/// A variable with its value, to show and to compute with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Binding {
+    pub(crate) name: String,
+    pub(crate) shown: Value,
+    pub(crate) exact: Value,
+}
+
+impl Binding {
+    fn new(var: &Var, model: &Model, value: Value) -> Self {
+        Self { name: var.name().into(), shown: model.shown(value.clone()), exact: model.exact(value) }
+    }
+}
+
 /// A state in which a value misses a bound.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Evidence {
-    state: Vec<(String, Value)>,
-    bound: Option<Number>,
-    value: Option<Number>,
+    pub(crate) state: Vec<Binding>,
+    pub(crate) bound: Option<Number>,
+    pub(crate) value: Option<Number>,
     pub(crate) runs: Vec<Run>,
 }
 
 impl Evidence {
     /// Variables by name, each with its value.
     pub fn state(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
-        self.state.iter().map(|(name, value)| (name.as_str(), value))
+        self.state.iter().map(|binding| (binding.name.as_str(), &binding.shown))
+    }
+
+    /// The same, with lists and irrational numbers as values that can be computed with. Elements of domains and
+    /// lists of more than 256 elements stay opaque.
+    pub fn exact_state(&self) -> impl ExactSizeIterator<Item = (&str, Value)> {
+        self.state.iter().map(|binding| (binding.name.as_str(), binding.exact.clone()))
     }
 
     /// The value of the variable with this name.
@@ -66,20 +86,6 @@ impl Evidence {
         &self.runs
     }
 
-    /// Gives the variables of its state and its runs other names.
-    #[doc(hidden)]
-    pub fn rename(&mut self, rename: &dyn Fn(&str) -> String) {
-        self.state.iter_mut().for_each(|(name, _)| *name = rename(name));
-        self.runs.iter_mut().for_each(|run| run.rename(rename));
-    }
-
-    /// The same state with another bound and value.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn with_sides(self, bound: Option<Number>, value: Option<Number>) -> Self {
-        Self { bound, value, ..self }
-    }
-
     pub(crate) fn at_start(
         terms: &mut Terms,
         core: &Core,
@@ -96,9 +102,10 @@ impl Evidence {
         let others: Vec<_> =
             terms.initials().map(|(var, symbol)| (var.clone(), symbol)).filter(is_other).collect();
         let any = || Value::Opaque("any".into());
-        let state = always.iter().chain(&others).map(|(var, symbol)| {
-            (var.name().into(), model.symbol(terms, *symbol).map_or_else(any, |value| model.shown(value)))
-        });
+        let state = always
+            .iter()
+            .chain(&others)
+            .map(|(var, symbol)| Binding::new(var, model, model.symbol(terms, *symbol).unwrap_or_else(any)));
         let mut evaluation = Evaluation::new(terms, model);
         Self {
             state: state.collect(),
@@ -134,8 +141,8 @@ impl Evidence {
     ) -> Self {
         let mut evaluation = Evaluation::new(terms, model);
         let written = trace.snapshot(step).into_iter().flat_map(|snapshot| &snapshot.state);
-        let state = written
-            .filter_map(|(var, term)| Some((var.name().into(), model.shown(evaluation.value(*term)?))));
+        let state =
+            written.filter_map(|(var, term)| Some(Binding::new(var, model, evaluation.value(*term)?)));
         Self {
             state: state.collect(),
             bound: evaluation.number(bound),

@@ -1,14 +1,15 @@
 //! The entries of a slice: an error for what an error slice keeps, a hint for what a verifying slice
 //! removes.
 
-use heyvl_semantics::core::{Core, Node, Role};
+use heyvl_semantics::engine::core::{Core, Node, Role};
 use heyvl_syntax::{Diagnostic, Severity};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::candidates::{Candidates, Identity, identity};
+use crate::engine::Subject;
 use crate::solver_oracle::SolverOracle;
-use crate::{Candidate, Class, Guarantee, Selection, StatementKind, Subject, axioms, codes};
+use crate::{Candidate, Class, Guarantee, Selection, StatementKind, axioms, codes};
 
 /// The message that a clause, a rule or a call gave a statement, if it has this severity.
 fn own_message(node: &Node, severity: Severity) -> Option<Diagnostic> {
@@ -125,7 +126,7 @@ pub(crate) fn hints(
     let staying: FxHashSet<_> = staying.collect();
     // What such a hint waits for is assume-like, and so is its own statement: the others stay true.
     let is_ready = |one: &&Removable<'_>| {
-        let awaited = one.node.message().and_then(|message| message.needs_removed());
+        let awaited = one.node.message().and_then(heyvl_semantics::engine::awaited);
         awaited.is_none_or(|code| !staying.contains(&(one.node.origin, code)))
     };
     in_source_order(hinted.iter().filter(is_ready).map(|one| one.hint.clone()).collect())
@@ -147,7 +148,9 @@ fn removable<'a>(core: &'a Core, candidates: &Candidates, selection: &Selection)
     // The reasons for a loop's hints need all its assertions. That for a call's hint needs none.
     let loops: FxHashSet<_> = core
         .nodes()
-        .filter(|(_, node)| matches!(node.comparison(), Some(heyvl_semantics::ir::Comparison::Invariant(_))))
+        .filter(|(_, node)| {
+            matches!(node.comparison(), Some(heyvl_semantics::engine::Comparison::Invariant(_)))
+        })
         .map(|(_, node)| node.origin)
         .collect();
     let unchecked: FxHashSet<_> = (outermost.iter().map(|index| first(&[index])))

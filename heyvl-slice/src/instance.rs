@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use heyvl_semantics::core::Core;
+use heyvl_semantics::engine::core::Core;
 use heyvl_semantics::ir::{Direction, Stmt};
 
 use crate::candidates::Candidates;

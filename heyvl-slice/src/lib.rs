@@ -48,10 +48,17 @@
 //! - A slice is confirmed by the oracle, and states only the [`Guarantee`] that was proved.
 //! - The built-in [`strategies`] use nothing that a strategy written elsewhere could not.
 
+// Without the feature nothing outside reaches the engine, and some of it is unused.
+#![cfg_attr(not(feature = "unstable"), allow(dead_code, unreachable_pub, unused_imports))]
+
 mod assignments;
 mod axioms;
 mod candidates;
 pub mod codes;
+#[cfg(feature = "unstable")]
+pub mod engine;
+#[cfg(not(feature = "unstable"))]
+mod engine;
 mod enumeration;
 mod explain;
 mod findings;
@@ -68,20 +75,12 @@ mod standalone;
 pub mod strategies;
 mod stuck;
 
-#[doc(hidden)]
-pub use candidates::Granularity;
 pub use enumeration::Enumeration;
 pub use explain::Evidence;
-#[doc(hidden)]
-pub use explain::Failure;
 pub use instance::Instance;
 pub use options::SliceOptions;
 pub use oracle::{Bounds, Found, Guarantee, Oracle, Outcome, Proposal, Slicer, Wanted};
 pub use problem::{Candidate, Class, Goal, Selection, SliceProblem, StatementKind};
 pub use runs::Run;
-#[doc(hidden)]
-pub use search::{Subject, error_slices, verifying_slice};
 pub use slice::{Slice, SliceKind};
 pub use standalone::slice;
-#[doc(hidden)]
-pub use stuck::obligations;

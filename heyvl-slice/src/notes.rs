@@ -1,10 +1,11 @@
 //! The notes that explain an error slice.
 
 use heyvl_semantics::Number;
-use heyvl_semantics::core::{Core, Node, Op, Role, StmtId};
-use heyvl_semantics::ir::{Comparison, Direction};
-use heyvl_semantics::terms::Evaluation;
-use heyvl_semantics::vp::{Switches, Trace};
+use heyvl_semantics::engine::Comparison;
+use heyvl_semantics::engine::core::{Core, Node, Op, Role, StmtId};
+use heyvl_semantics::engine::terms::Evaluation;
+use heyvl_semantics::engine::vp::{Switches, Trace};
+use heyvl_semantics::ir::Direction;
 use heyvl_smt::engine::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 use indexmap::IndexSet;
@@ -28,10 +29,13 @@ pub(crate) struct Witness<'a> {
 pub(crate) fn broken_bound(prover: &mut Prover<'_>, witness: &Witness<'_>) -> (Diagnostic, Evidence) {
     let Witness { core, trace, model, start } = *witness;
     let suspects = suspects(&prover.terms, core, trace, model);
-    let broken = suspects.iter().find_map(|suspect| {
+    let mut unsettled = None;
+    let shown = suspects.iter().find(|suspect| {
         let verdict = if suspect.certain { Some(true) } else { fails(prover, trace, model, suspect) };
-        (verdict != Some(false)).then_some((suspect, verdict.is_some()))
+        unsettled = unsettled.or(verdict.is_none().then_some(*suspect));
+        verdict == Some(true)
     });
+    let broken = shown.map(|suspect| (suspect, true)).or(unsettled.map(|suspect| (suspect, false)));
     let terms = &mut prover.terms;
     let (note, mut evidence, step, direction) = match broken {
         Some((broken, is_shown)) => {

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::fmt;
 
-use heyvl_semantics::core::{Core, Op, StmtId};
+use heyvl_semantics::engine::core::{Core, Op, StmtId};
+use heyvl_semantics::engine::terms::{Evaluation, TermId, Terms};
+use heyvl_semantics::engine::vp::{Effect, Step, StepId, Trace};
 use heyvl_semantics::ir::Direction;
-use heyvl_semantics::terms::{Evaluation, TermId, Terms};
-use heyvl_semantics::vp::{Effect, Step, StepId, Trace};
 use heyvl_semantics::{Number, Rational, Value};
 use heyvl_smt::engine::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Span, deep};

@@ -2,21 +2,24 @@
 
 use std::sync::Arc;
 
-use heyvl_semantics::core::{Core, Role};
-use heyvl_semantics::ir::{ProcId, Program};
-use heyvl_semantics::terms::TermId;
-use heyvl_semantics::vp::{Switches, vp};
-use heyvl_semantics::{Dependencies, Stopped};
+use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::Dependencies;
+use heyvl_semantics::engine::Program;
+use heyvl_semantics::engine::core::{Core, Role};
+use heyvl_semantics::engine::terms::TermId;
+use heyvl_semantics::engine::vp::{Switches, vp};
+use heyvl_semantics::ir::ProcId;
 use heyvl_smt::engine::{Answer, Effort, Prover};
 use heyvl_syntax::Diagnostic;
 use rustc_hash::FxHashSet;
 
 use crate::candidates::{Candidates, Granularity, identity};
+use crate::engine::Failure;
 use crate::notes::{self, Witness};
 use crate::solver_oracle::SolverOracle;
 use crate::{
-    Evidence, Failure, Found, Goal, Guarantee, Instance, Oracle, Outcome, Selection, Slice, SliceKind,
-    SliceOptions, Slicer, StatementKind, assignments, codes, findings,
+    Evidence, Found, Goal, Guarantee, Instance, Oracle, Outcome, Selection, Slice, SliceKind, SliceOptions,
+    Slicer, StatementKind, assignments, codes, findings,
 };
 
 /// A proc to slice.
@@ -45,7 +48,7 @@ pub fn error_slices(
     options: &SliceOptions,
 ) -> Vec<Slice> {
     let Subject { program, dependencies, proc, core, granularity, .. } = *subject;
-    let inputs = &program[proc].inputs;
+    let inputs = program[proc].inputs();
     let Some(slicer) = options.error.as_deref() else { return Vec::new() };
     let candidates = Candidates::select(core, Goal::Error, options, granularity);
     let cut = |found: &Found| {

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use heyvl_semantics::core::{Core, StmtId};
+use heyvl_semantics::engine::core::{Core, StmtId};
 use heyvl_syntax::{Diagnostic, Span};
 
 use crate::findings::in_source_order;
@@ -113,56 +113,41 @@ impl Slice {
         &self.dropped_assignments
     }
 
-    /// Replaces its findings and its notes, which may move to other places.
-    #[doc(hidden)]
-    pub fn reword(&mut self, mut reword: impl FnMut(Diagnostic) -> Option<Diagnostic>) {
-        self.findings = in_source_order(self.findings.drain(..).filter_map(&mut reword).collect());
-        self.notes = self.notes.drain(..).filter_map(reword).collect();
-    }
-
-    /// Gives the variables of its states other names.
-    #[doc(hidden)]
-    pub fn rename(&mut self, rename: &dyn Fn(&str) -> String) {
-        self.evidence.iter_mut().chain(&mut self.broken_bound).for_each(|evidence| evidence.rename(rename));
-    }
-
     /// The sliced program, made by plain deletion from the proc with its loops and calls rewritten.
-    #[doc(hidden)]
-    pub fn core(&self) -> Core {
+    pub(crate) fn core(&self) -> Core {
         self.core.without(self.deleted.iter().copied())
     }
+}
 
-    /// The first of `slices` with the failed side conditions among its findings, or else a slice
-    /// for them alone.
-    #[doc(hidden)]
-    pub fn add_side_conditions(
-        slices: &mut Vec<Slice>,
-        core: &Arc<Core>,
-        failed: Vec<Diagnostic>,
-        notes: Vec<Diagnostic>,
-    ) {
-        if failed.is_empty() {
-            return;
-        }
-        if slices.is_empty() {
-            slices.push(Slice {
-                kind: SliceKind::SideConditions,
-                strategy: "none".into(),
-                guarantee: Guarantee::Smallest,
-                kept: Vec::new(),
-                removed: Vec::new(),
-                findings: Vec::new(),
-                notes: Vec::new(),
-                evidence: None,
-                broken_bound: None,
-                dropped_assignments: Vec::new(),
-                core: core.clone(),
-                deleted: Vec::new(),
-            });
-        }
-        slices[0].findings = in_source_order([std::mem::take(&mut slices[0].findings), failed].concat());
-        slices[0].notes.extend(notes);
+/// The first of `slices` with the failed side conditions among its findings, or else a slice
+/// for them alone.
+pub fn add_side_conditions(
+    slices: &mut Vec<Slice>,
+    core: &Arc<Core>,
+    failed: Vec<Diagnostic>,
+    notes: Vec<Diagnostic>,
+) {
+    if failed.is_empty() {
+        return;
     }
+    if slices.is_empty() {
+        slices.push(Slice {
+            kind: SliceKind::SideConditions,
+            strategy: "none".into(),
+            guarantee: Guarantee::Smallest,
+            kept: Vec::new(),
+            removed: Vec::new(),
+            findings: Vec::new(),
+            notes: Vec::new(),
+            evidence: None,
+            broken_bound: None,
+            dropped_assignments: Vec::new(),
+            core: core.clone(),
+            deleted: Vec::new(),
+        });
+    }
+    slices[0].findings = in_source_order([std::mem::take(&mut slices[0].findings), failed].concat());
+    slices[0].notes.extend(notes);
 }
 
 impl fmt::Debug for Slice {

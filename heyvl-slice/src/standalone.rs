@@ -1,11 +1,13 @@
 //! Slicing a proc without the rest of the verifier.
 
+use heyvl_semantics::engine::Obligations;
+use heyvl_semantics::engine::vp::Switches;
 use heyvl_semantics::rules::Approximation;
-use heyvl_semantics::vp::Switches;
-use heyvl_semantics::{Context, Error, Obligations};
+use heyvl_semantics::{Context, Error};
 use heyvl_smt::engine::{Answer, Effort, Encoding, Prover, Solver};
 
-use crate::{Failure, Granularity, Slice, SliceOptions, Subject, error_slices, verifying_slice};
+use crate::engine::{Failure, Granularity, Subject, error_slices, verifying_slice};
+use crate::{Slice, SliceOptions};
 
 /// The slices that `options` ask for, of the proc with this name: error slices if its goal fails, and a
 /// verifying slice if it holds.
@@ -16,8 +18,9 @@ use crate::{Failure, Granularity, Slice, SliceOptions, Subject, error_slices, ve
 /// # Errors
 /// If the context has no such proc with a body, the goal is undecided, or a limit is reached.
 pub fn slice(context: &Context, proc: &str, options: &SliceOptions) -> Result<Vec<Slice>, Error> {
-    let (program, dependencies, budget) = (context.program(), context.dependencies(), context.budget());
-    let found = program.procs().find(|(_, own)| *own.name == *proc && own.body.is_some());
+    let ((program, dependencies), budget) =
+        (heyvl_semantics::engine::declarations(context), context.budget());
+    let found = program.procs().find(|(_, own)| *own.name() == *proc && own.body().is_some());
     let (id, _) = found.ok_or_else(|| Error::NoValue(format!("there is no proc `{proc}` with a body")))?;
     let (obligations, mut solver) = (Obligations::new(program, id, &budget)?, Solver::new());
     let core = &obligations.goal;

@@ -1,6 +1,6 @@
 //! Finding the obligation that an undecided goal is stuck on.
 
-use heyvl_semantics::core::{Core, Node, Role, StmtId};
+use heyvl_semantics::engine::core::{Core, Node, Role, StmtId};
 use heyvl_smt::engine::{Answer, Effort, Prover};
 use heyvl_syntax::Diagnostic;
 use indexmap::IndexMap;

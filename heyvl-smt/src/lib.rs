@@ -48,9 +48,16 @@
 //! - A lemma is used only once it is proved.
 //! - Nothing here knows of slicing.
 
+// Without the feature nothing outside reaches the engine, and some of it is unused.
+#![cfg_attr(not(feature = "unstable"), allow(dead_code, unreachable_pub, unused_imports))]
+
 mod api;
 mod backend;
 mod cases;
+#[cfg(feature = "unstable")]
+pub mod engine;
+#[cfg(not(feature = "unstable"))]
+mod engine;
 mod lower;
 mod model;
 mod prover;
@@ -60,20 +67,3 @@ mod search;
 mod theory;
 
 pub use api::{Answer, Prover, Solution, State};
-
-/// What `heyvl` and `heyvl-slice` use: the same prover on the shared graph of terms.
-///
-/// A goal is lowered in two steps: quantifiers that can go are dropped, and ∞ is folded into Boolean
-/// conditions. The techniques in `search` then take turns, with growing resource limits.
-#[doc(hidden)]
-pub mod engine {
-    pub use crate::backend::Solver;
-    pub use crate::lower::Encoding;
-    pub use crate::model::Model;
-    pub use crate::prover::{Answer, Effort, Obstacle, Proved, Prover, Query, Statistics, Undecided};
-
-    /// A second way to decide the same goals, to confirm a proof.
-    pub mod reference {
-        pub use crate::reference::{Confirmation, script, solve};
-    }
-}

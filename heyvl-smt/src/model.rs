@@ -4,8 +4,8 @@ use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
+use heyvl_semantics::engine::terms::{Evaluation, Head, Interpretation, Term, TermId, Terms};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Evaluation, Head, Interpretation, Term, TermId, Terms};
 use heyvl_semantics::{Stopped, Value};
 use rustc_hash::FxHashMap;
 
@@ -28,6 +28,8 @@ pub(crate) struct Choices {
     pub(crate) table: Table,
     /// Readable forms of opaque values.
     pub(crate) shown: FxHashMap<Value, Value>,
+    /// Forms of opaque values that can be computed with.
+    pub(crate) exact: FxHashMap<Value, Value>,
 }
 
 /// Values that make a formula true. Defined funcs have their real values in it, and a symbol that
@@ -82,6 +84,11 @@ impl Model {
     /// One of its values in a form to show. Different values may then look alike.
     pub fn shown(&self, value: Value) -> Value {
         self.choices.shown.get(&value).cloned().unwrap_or(value)
+    }
+
+    /// One of its values in a form to compute with, or else in one to show.
+    pub fn exact(&self, value: Value) -> Value {
+        self.choices.exact.get(&value).cloned().unwrap_or_else(|| self.shown(value))
     }
 
     /// The symbols that it chose a value for, in no order.

@@ -109,13 +109,13 @@ pub(crate) fn backstop(round: u32) -> Duration {
 /// The budget for one check. A limit on resources promises answers that do not depend on the clock,
 /// so under one there is no backstop.
 pub(crate) fn stopping(budget: &Budget, backstop: Duration) -> Budget {
-    budget.at_most(if budget.solver_resources().is_some() { Duration::MAX } else { backstop })
+    budget.at_most(if budget.limits().solver_resources().is_some() { Duration::MAX } else { backstop })
 }
 
 /// The setting and the resources that an attempt really gets. Without a backstop it does without what
 /// counts too little of its work, and Z3's own tactic, which reads the clock, is not tried.
 pub(crate) fn limited(setting: Setting, resources: u32, budget: &Budget) -> Option<(Setting, u32)> {
-    let Some(limit) = budget.solver_resources() else { return Some((setting, resources)) };
+    let Some(limit) = budget.limits().solver_resources() else { return Some((setting, resources)) };
     match setting.engine {
         Engine::Tactic => None,
         Engine::Nlsat => Some((setting, resources.min(limit).div_ceil(16))),

@@ -17,11 +17,16 @@
 //! - No solver is needed, so a formatter or a generator can depend on this crate alone.
 //! - A tree of any depth can be cloned, compared, printed and dropped.
 
+// Without the feature nothing outside reaches the engine, and some of it is unused.
+#![cfg_attr(not(feature = "unstable"), allow(dead_code, unreachable_pub, unused_imports))]
+
 pub mod ast;
 pub mod codes;
 mod diagnostic;
-#[doc(hidden)]
-pub mod grouping;
+#[cfg(feature = "unstable")]
+pub mod engine;
+#[cfg(not(feature = "unstable"))]
+mod engine;
 mod parse;
 mod print;
 mod source;
@@ -30,8 +35,8 @@ pub use diagnostic::{Code, Diagnostic, Label, Severity};
 pub use parse::{ParseOptions, Precedence, parse, parse_expr};
 pub use source::{Position, Source, SourceId, Sources, Span};
 
-/// Runs one level of a recursive walk, on a new piece of stack if little is left.
-#[doc(hidden)]
+/// Runs one level of a recursive walk, on a new piece of stack if little is left. Trees can be deeper than
+/// any stack, so a walk of your own should recurse through this too.
 pub fn deep<R>(level: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(128 << 10, 2 << 20, level)
 }

@@ -16,7 +16,7 @@ pub(crate) fn when_stuck(prover: &mut Prover<'_>, program: &Checked, obstacles: 
         .filter_map(|obstacle| if let Obstacle::Func(id) = obstacle { Some(*id) } else { None });
     let (mut advice, mut names) = (Vec::new(), Vec::new());
     for func in funcs.take(3) {
-        let name = format!("`{}`", program.typed[func].name);
+        let name = format!("`{}`", program.typed[func].name());
         if program.dependencies.is_recursive(func) && !prover.terminates(func) {
             advice.push(format!("{name} is not shown to terminate, so nothing is proved of it by induction: let a whole number fall in each call"));
         } else {

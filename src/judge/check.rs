@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::core::Core;
-use heyvl_semantics::terms::Features;
-use heyvl_semantics::vp::{Switches, enclosed_vp, vp};
-use heyvl_slice::Failure;
+use heyvl_semantics::engine::core::Core;
+use heyvl_semantics::engine::terms::Features;
+use heyvl_semantics::engine::vp::{Switches, enclosed_vp, vp};
+use heyvl_slice::engine::Failure;
 use heyvl_smt::engine::{Answer, Effort, Obstacle, Prover, Undecided};
 
 use super::crosscheck;

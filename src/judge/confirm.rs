@@ -1,9 +1,10 @@
 //! The reference route's queries for a proc, and proving it again by them.
 
-use heyvl_semantics::core::Core;
+use heyvl_semantics::engine::Obligations;
+use heyvl_semantics::engine::core::Core;
 use heyvl_semantics::ir::ProcId;
 use heyvl_semantics::rules::Approximation;
-use heyvl_semantics::{Budget, Obligations, Stopped};
+use heyvl_semantics::{Budget, Stopped};
 use heyvl_smt::engine::reference::{self, Confirmation};
 use heyvl_smt::engine::{Proved, Solver};
 use heyvl_syntax::{Diagnostic, Span};
@@ -35,9 +36,9 @@ pub(crate) fn queries(
     };
     let query = |span, subject, core: &Core| assuming(claims.len(), span, subject, core);
     let mut queries =
-        vec![query(proc.name_span, format!("the claim of `{}`", proc.name), &obligations.goal)?];
+        vec![query(proc.name_span(), format!("the claim of `{}`", proc.name()), &obligations.goal)?];
     let ranges =
-        obligations.approximates(Approximation::proving(proc.direction), typed, dependencies, budget)?;
+        obligations.approximates(Approximation::proving(proc.direction()), typed, dependencies, budget)?;
     for condition in obligations.side_conditions.iter().chain(ranges.iter().flatten()) {
         queries.push(query(condition.failure.span(), subject_of(&condition.failure), &condition.core)?);
     }

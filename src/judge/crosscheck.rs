@@ -5,14 +5,15 @@
 use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 
-use heyvl_semantics::core::{Core, Op};
-use heyvl_semantics::eval::{Evaluator, Operation, World};
-use heyvl_semantics::ir::{Direction, FuncId, Program, Type, Var};
-use heyvl_semantics::sample::{sample, uniform};
-use heyvl_semantics::terms::{Head, Interpretation, Term, Terms};
-use heyvl_semantics::vp::Step;
+use heyvl_semantics::engine::Program;
+use heyvl_semantics::engine::core::{Core, Op};
+use heyvl_semantics::engine::eval::{Evaluator, Operation, World};
+use heyvl_semantics::engine::sample::{sample, uniform};
+use heyvl_semantics::engine::terms::{Head, Interpretation, Term, Terms};
+use heyvl_semantics::engine::vp::Step;
+use heyvl_semantics::ir::{Direction, FuncId, Type, Var};
 use heyvl_semantics::{Budget, Number, Value};
-use heyvl_slice::Failure;
+use heyvl_slice::engine::Failure;
 use heyvl_smt::engine::{Model, Prover};
 
 /// The evaluator's steps for one core program.
@@ -80,7 +81,7 @@ impl World for Trial<'_> {
     fn apply(&self, operation: Operation, arguments: &[Value]) -> Option<Value> {
         let ty = match operation {
             _ if !self.is_free => return None,
-            Operation::Call(func) => &self.program[func].result,
+            Operation::Call(func) => self.program[func].result(),
             Operation::DivByZero(signed) => {
                 if signed {
                     &Type::Real
@@ -167,8 +168,8 @@ impl World for Replay<'_> {
 
 #[cfg(test)]
 mod tests {
-    use heyvl_semantics::Obligations;
-    use heyvl_semantics::vp::Switches;
+    use heyvl_semantics::engine::Obligations;
+    use heyvl_semantics::engine::vp::Switches;
     use heyvl_smt::engine::{Answer, Effort, Encoding, Solver};
 
     use super::*;

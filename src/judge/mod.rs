@@ -9,12 +9,14 @@ mod warnings;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use heyvl_semantics::core::Core;
+use heyvl_semantics::engine::core::Core;
+use heyvl_semantics::engine::terms::Features;
+use heyvl_semantics::engine::{Condition, Obligations};
 use heyvl_semantics::ir::{Proc, ProcId};
 use heyvl_semantics::rules::Approximation;
-use heyvl_semantics::terms::Features;
-use heyvl_semantics::{Budget, Condition, Obligations, Stopped};
-use heyvl_slice::{Failure, Granularity, Slice, Subject, error_slices, verifying_slice};
+use heyvl_semantics::{Budget, Stopped};
+
+use heyvl_slice::engine::{Failure, Granularity, Subject, error_slices, verifying_slice};
 use heyvl_smt::engine::reference::Confirmation;
 use heyvl_smt::engine::{Effort, Encoding, Proved, Prover, Solver, Statistics, Undecided};
 use heyvl_syntax::{Diagnostic, Span};
@@ -117,7 +119,7 @@ fn with_induction(
     };
     let budget = prover.terms.budget().clone();
     // Half of the time is left, to look for a counterexample.
-    prover.terms.replace_budget(budget.halved());
+    prover.terms.replace_budget(budget.at_most(budget.limits().timeout() / 2));
     let hypothesis = prover.hypothesis_for(&lemma.expr, INDUCTION_ROUNDS);
     prover.terms.replace_budget(budget.clone());
     match hypothesis {
@@ -221,7 +223,7 @@ impl<'a> Judge<'a> {
         if let Some(Check::Contradicted(how)) =
             checks.iter().find(|check| matches!(check, Check::Contradicted(_)))
         {
-            return self.contradicted(self.proc.name_span, how);
+            return self.contradicted(self.proc.name_span(), how);
         }
         let goal = checks.remove(0);
         let conditions: Vec<_> = obligations.side_conditions.iter().zip(checks).collect();
@@ -259,7 +261,7 @@ impl<'a> Judge<'a> {
     }
 
     fn holds(&mut self) {
-        match self.approximates(Approximation::proving(self.proc.direction), Effort::Full) {
+        match self.approximates(Approximation::proving(self.proc.direction()), Effort::Full) {
             Relation::Shown(ranges) => {
                 let Checked { typed, dependencies, .. } = self.program;
                 self.report.notes =
@@ -269,7 +271,7 @@ impl<'a> Judge<'a> {
                 let conditions = self.obligations.side_conditions.iter().chain(&ranges);
                 let conditions: Vec<_> = conditions.map(|condition| &condition.core).collect();
                 let subject = self.subject(&conditions);
-                if !self.proc.is_lemma {
+                if !self.proc.is_lemma() {
                     self.report.slices.extend(verifying_slice(
                         &mut self.prover,
                         &subject,
@@ -290,7 +292,7 @@ impl<'a> Judge<'a> {
                 self.report.reason = Some(UnknownReason::Stopped(stopped));
                 let message =
                     "the goal holds, but it is undecided whether the values stay up to 1, as `@wlp` needs";
-                self.report.notes.push(Diagnostic::note(codes::STUCK, self.proc.name_span, message));
+                self.report.notes.push(Diagnostic::note(codes::STUCK, self.proc.name_span(), message));
                 self.pronounce(Verdict::Unknown);
             }
         }
@@ -301,7 +303,7 @@ impl<'a> Judge<'a> {
         let budget = self.prover.terms.budget().clone();
         let (span, reason) =
             match confirm::queries(self.program, self.id, self.obligations, self.prover.proved(), &budget) {
-                Err(stopped) => (self.proc.name_span, format!("the proof: {stopped}")),
+                Err(stopped) => (self.proc.name_span(), format!("the proof: {stopped}")),
                 Ok(queries) => match confirm::objection(&queries, self.prover.solver(), &budget) {
                     None => return self.report.confirmed = Some(true),
                     Some((query, Confirmation::Undecided(why))) => {
@@ -333,7 +335,7 @@ impl<'a> Judge<'a> {
     }
 
     fn refuted(&mut self, goal: Option<&Failure>, failed: &[(&Condition, &Failure)]) {
-        let (core, inputs): (&Arc<Core>, _) = (&self.obligations.goal, &self.proc.inputs);
+        let (core, inputs): (&Arc<Core>, _) = (&self.obligations.goal, self.proc.inputs());
         let states: Vec<_> = failed
             .iter()
             .map(|(condition, failure)| failure.evidence(&mut self.prover.terms, &condition.core, &[]))
@@ -343,11 +345,11 @@ impl<'a> Judge<'a> {
             .is_some_and(|failure| failure.model.trusts_axioms());
         if trusts_axioms {
             let message = "this is a counterexample unless the axioms contradict each other, which Z3 could not rule out";
-            self.report.notes.push(Diagnostic::note(codes::UNCHECKED_AXIOMS, self.proc.name_span, message));
+            self.report.notes.push(Diagnostic::note(codes::UNCHECKED_AXIOMS, self.proc.name_span(), message));
         }
         self.report.counterexample = match goal {
             Some(failure) => {
-                let refuting = Approximation::proving(self.proc.direction.dual());
+                let refuting = Approximation::proving(self.proc.direction().dual());
                 let real = !trusts_axioms
                     && failed.is_empty()
                     && matches!(self.approximates(refuting, Effort::Comparable), Relation::Shown(_));
@@ -357,8 +359,10 @@ impl<'a> Judge<'a> {
                 })
             }
             // A side condition is encoded with 0 and ∞, which mean nothing to the user.
-            None => (states.first())
-                .map(|state| Counterexample { real: false, evidence: state.clone().with_sides(None, None) }),
+            None => (states.first()).map(|state| Counterexample {
+                real: false,
+                evidence: heyvl_slice::engine::with_sides(state.clone(), None, None),
+            }),
         };
         let is_enclosed = |failure: &Failure| {
             failure
@@ -369,7 +373,7 @@ impl<'a> Judge<'a> {
         if goal.is_some_and(is_enclosed) {
             let message =
                 "the exact value is left out: close bounds on it settle the claim, and take far less time";
-            self.report.notes.push(Diagnostic::note(codes::LEFT_OUT, self.proc.name_span, message));
+            self.report.notes.push(Diagnostic::note(codes::LEFT_OUT, self.proc.name_span(), message));
         }
         self.pronounce(Verdict::Refuted);
         if let Some(failure) = goal {
@@ -386,13 +390,18 @@ impl<'a> Judge<'a> {
                 );
                 note.with_help(advice::SIDE_CONDITION)
             });
-        Slice::add_side_conditions(&mut self.report.slices, core, errors.clone(), notes.collect());
+        heyvl_slice::engine::add_side_conditions(
+            &mut self.report.slices,
+            core,
+            errors.clone(),
+            notes.collect(),
+        );
     }
 
     fn unknown(&mut self, goal: Check, conditions: Vec<(&Condition, Check)>) {
         // A program that is too large would be so again for each of its checks.
         let is_stuck = matches!(&goal, Check::Undecided(undecided, _) if is_hard(undecided));
-        let goal = (self.proc.name_span, format!("the claim of `{}`", self.proc.name), goal);
+        let goal = (self.proc.name_span(), format!("the claim of `{}`", self.proc.name()), goal);
         let conditions = conditions
             .into_iter()
             .map(|(Condition { failure, .. }, check)| (failure.span(), confirm::subject_of(failure), check));
@@ -416,7 +425,9 @@ impl<'a> Judge<'a> {
         self.report.notes.extend(advice::unproved_lemmas(&self.prover));
         self.pronounce(Verdict::Unknown);
         if is_stuck {
-            self.report.notes.extend(heyvl_slice::obligations(&mut self.prover, &self.obligations.goal));
+            self.report
+                .notes
+                .extend(heyvl_slice::engine::obligations(&mut self.prover, &self.obligations.goal));
         }
     }
 }

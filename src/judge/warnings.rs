@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use heyvl_semantics::core::Core;
+use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::Obligations;
+use heyvl_semantics::engine::core::Core;
+use heyvl_semantics::engine::lints::{Hazards, completion};
+use heyvl_semantics::engine::terms::TermId;
+use heyvl_semantics::engine::vp::Switches;
 use heyvl_semantics::ir::{Proc, ProcId, Type};
-use heyvl_semantics::lints::{Hazards, completion};
-use heyvl_semantics::terms::TermId;
-use heyvl_semantics::vp::Switches;
-use heyvl_semantics::{Obligations, Stopped};
 use heyvl_smt::engine::{Answer, Effort, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 
@@ -52,7 +53,7 @@ pub(crate) fn of_proc(
 /// The warning that stands in for those that were not looked for, so that `--werr` cannot pass by haste.
 pub(crate) fn incomplete(program: &Checked, id: ProcId) -> Option<Diagnostic> {
     let message = "the search for warnings was cut short, so some may be missing";
-    let warning = Diagnostic::warning(codes::INCOMPLETE_WARNINGS, program.typed[id].name_span, message);
+    let warning = Diagnostic::warning(codes::INCOMPLETE_WARNINGS, program.typed[id].name_span(), message);
     Some(warning.with_help("allow more time, or split the proc"))
         .filter(|warning| !program.silence.covers(warning))
 }
@@ -142,7 +143,7 @@ fn vacuity(
             .map(|index| program.typed.axioms()[index].name_span);
         let message = "the axioms in force contradict each other, so they prove anything";
         return Ok(Some(pointing(
-            Diagnostic::warning(codes::CONTRADICTORY_AXIOMS, proc.name_span, message)
+            Diagnostic::warning(codes::CONTRADICTORY_AXIOMS, proc.name_span(), message)
                 .with_help("remove or weaken axioms until the funcs can satisfy them all"),
             axioms,
             "in force",
@@ -161,25 +162,26 @@ fn vacuity(
 }
 
 fn trivial_pre(prover: &mut Prover<'_>, proc: &Proc) -> Result<Option<Diagnostic>, Stopped> {
-    let (direction, terms) = (proc.direction, &mut prover.terms);
-    let Some(first) = proc.pres.first() else { return Ok(None) };
+    let (direction, terms) = (proc.direction(), &mut prover.terms);
+    let Some(first) = proc.pres().first() else { return Ok(None) };
     let mut bound = TermId::top(direction);
-    for pre in &proc.pres {
-        let pre = terms.expr(&pre.expr, &|_| None)?;
+    for pre in proc.pres() {
+        let pre = terms.expr(pre.expr(), &|_| None)?;
         bound = terms.meet(direction, bound, pre);
     }
     let trivial = terms.bounds(direction, bound, TermId::top(direction.dual()));
     let claims = terms.not(trivial);
     let claims = prover.formula(claims)?;
-    let subject = if proc.pres.len() == 1 { "the pre is" } else { "together the pres are" };
+    let subject = if proc.pres().len() == 1 { "the pre is" } else { "together the pres are" };
     let message =
         format!("{subject} {} in every state, so any program meets this bound", direction.pick("0", "∞"));
-    let warning = Diagnostic::warning(codes::TRIVIAL_PRE, first.expr.span().unwrap_or(first.span), message)
-        .with_help(direction.pick(
-            "a proc claims a lower bound, so it says something only where that is above 0",
-            "a coproc claims an upper bound, so it says something only where that is below ∞",
-        ));
-    let others = proc.pres[1..].iter().map(|pre| pre.expr.span().unwrap_or(pre.span));
+    let warning =
+        Diagnostic::warning(codes::TRIVIAL_PRE, first.expr().span().unwrap_or(first.span()), message)
+            .with_help(direction.pick(
+                "a proc claims a lower bound, so it says something only where that is above 0",
+                "a coproc claims an upper bound, so it says something only where that is below ∞",
+            ));
+    let others = proc.pres()[1..].iter().map(|pre| pre.expr().span().unwrap_or(pre.span()));
     Ok(is_impossible(prover, claims, Effort::OneAttempt)?.then(|| pointing(warning, others, "and this")))
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use super::text::{count, message};
 use crate::{ProcReport, Report, Verdict};
 
-/// Counts results. It prints as one line, such as `2 verified, 1 refuted; 1 input rejected.`
+/// **Unstable.** Counts results. It prints as one line, such as `2 verified, 1 refuted; 1 input rejected.`
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
     verified: usize,

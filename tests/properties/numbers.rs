@@ -2,15 +2,15 @@
 
 use heyvl::{Evidence, Number, ProcReport, Rational, Run, Slice, Span, Value};
 use heyvl_semantics::Budget;
-use heyvl_semantics::core::{Core, Op, Role, StmtId};
-use heyvl_semantics::eval::outcomes;
+use heyvl_semantics::engine::core::{Core, Op, Role, StmtId};
+use heyvl_semantics::engine::eval::outcomes;
 use heyvl_semantics::ir::{Distribution, Expr, ExprKind, Var};
 use proptest::prop_assert;
 use proptest::test_runner::TestCaseResult;
 use rustc_hash::FxHashMap;
 
-use crate::exact::{State, Subject, is_shown_as, meets, range, top};
-use crate::runner::Case;
+use heyvl_test_support::exact::{State, Subject, is_shown_as, meets, range, top};
+use heyvl_test_support::runner::Case;
 
 pub(crate) fn check(case: &mut Case, subject: &Subject, report: &ProcReport) -> TestCaseResult {
     let Some(found) = report.counterexample() else { return Ok(()) };

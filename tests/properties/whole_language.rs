@@ -5,15 +5,16 @@
 use std::time::Duration;
 
 use heyvl::{ProcReport, UnknownReason, Verdict, Verifier};
+use heyvl_semantics::Budget;
+use heyvl_semantics::engine::{Dependencies, Obligations};
 use heyvl_semantics::rules::Approximation;
-use heyvl_semantics::{Budget, Dependencies, Obligations};
 use proptest::prop_assert;
 use proptest::test_runner::TestCaseResult;
 
-use crate::exact::{Subject, limits, report_of};
-use crate::generate::{Program, Style};
 use crate::numbers;
-use crate::runner::{Case, check};
+use heyvl_test_support::exact::{Subject, limits, report_of};
+use heyvl_test_support::generate::{Program, Style};
+use heyvl_test_support::runner::{Case, check};
 
 /// Each must be written in some of the cases.
 const FEATURES: &str = "Int) Real) / % → ← store( any( plain( again( axiom forall exists inf sup callee( \

@@ -1,6 +1,6 @@
 //! Printing and evaluating vp.
 
-use heyvl::{InspectError, Number, Rational, Value, Verifier, Vp};
+use heyvl::{InspectError, Number, Program, Rational, Value, Verifier, Vp};
 
 use crate::{load, span_of};
 
@@ -60,4 +60,17 @@ fn a_state_that_does_not_fit_is_explained() {
     let program = load("proc p(n: UInt) -> () post n { { var n: UInt = 1 tick n } }");
     let after = Verifier::default().vp_after(&program, span_of(&program, "= 1")).unwrap();
     assert_eq!(at(&after, "n", 1).unwrap_err().to_string(), "`n` names several variables: rename one");
+}
+
+#[test]
+fn a_counterexample_with_lists_and_irrational_numbers_can_be_put_into_vp() {
+    for claim in
+        ["x * x != 2", "len(l) < 20 || select(l, 17) != select(l, 400) + 3", "x * x * x != x + len(l) + 3"]
+    {
+        let text = format!("proc p(x: Real, l: []UInt) -> () {{ assert ?({claim}) }}");
+        let (program, verifier) = (Program::from_source("p.heyvl", text).unwrap(), Verifier::default());
+        let report = verifier.verify(&program);
+        let state = report.procs()[0].counterexample().unwrap().exact_state();
+        assert_eq!(verifier.vp(&program, "p").unwrap().at(state), Ok(0.into()), "{claim}");
+    }
 }

@@ -114,7 +114,7 @@ impl<'a> Checker<'a> {
                 );
             }
             if rules.is_empty() && !has_unknown {
-                this.missing_rule(guard);
+                return Some(this.without_rule(guard, body));
             }
             Some(this.repeated(rules, guard, body))
         })?;
@@ -148,12 +148,18 @@ impl<'a> Checker<'a> {
         None
     }
 
-    fn missing_rule(&mut self, guard: &ast::Expr) {
+    fn without_rule(&mut self, guard: &'a ast::Expr, body: &'a ast::Block) -> Stmt {
         let whole = self.enclosing;
         let head = Span::new(whole.source(), whole.start()..guard.span().end());
         let span = if whole.contains(guard.span()) && guard.span() != Span::default() { head } else { whole };
-        self.error(codes::LOOP_WITHOUT_RULE, span, "this loop has no proof rule")
-            .help("put one before it, such as `@invariant(I)`, or `@unroll(k)` to look at k rounds only");
+        let (guard, body) = (self.expect(guard, &Type::Bool, "a guard"), self.block(body));
+        let Some(rule) = self.rules.missing() else {
+            self.error(codes::LOOP_WITHOUT_RULE, span, "this loop has no proof rule")
+                .help("put one before it, such as `@invariant(I)`, or `@unroll(k)` to look at k rounds only");
+            return body;
+        };
+        Stmt::new(StmtKind::While(While { guard, body, rule, arguments: Vec::new(), annotation: span }))
+            .at(self.origin(whole))
     }
 
     fn repeated(&mut self, mut rules: Vec<RuleUse<'a>>, guard: &'a ast::Expr, body: &'a ast::Block) -> Stmt {

@@ -6,7 +6,7 @@ use super::call::Call;
 use super::{Checker, all, codes};
 use crate::ir::BinaryOp::{Add, Div, Eq, Lt, Max, Min, Mul, Sub};
 use crate::ir::UnaryOp::{Floor, Minus, PositivePart};
-use crate::ir::{Expr, Func, FuncId, Type, Var};
+use crate::ir::{Expr, Func, FuncId, Program, Type, Var};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Arithmetic {
@@ -78,13 +78,6 @@ impl<'a> Checker<'a> {
         })
     }
 
-    pub(super) fn add_built_ins(&mut self) {
-        let powers = [Type::UInt, Type::Int, Type::UReal, Type::Real].map(|ty| ("pow", ty));
-        for (name, result) in powers.into_iter().chain([("harmonic", Type::UReal)]) {
-            self.recursive(name, result, Vec::new());
-        }
-    }
-
     /// A call of `pow` or `harmonic`. Each is a func with a definition, made when it is first needed.
     fn recursive(&mut self, name: &str, result: Type, arguments: Vec<Expr>) -> Expr {
         let known = self.built_in.iter().position(|func| *func.name == *name && func.result == result);
@@ -94,6 +87,17 @@ impl<'a> Checker<'a> {
             self.built_in.push(definition(id, name, result, self.enclosing));
         }
         self.built_in[index].call(id, arguments)
+    }
+}
+
+/// Adds the built-in funcs that a program does not use, so that all expressions over it agree on their ids.
+pub(crate) fn add_built_ins(program: &mut Program) {
+    let powers = [Type::UInt, Type::Int, Type::UReal, Type::Real].map(|ty| ("pow", ty));
+    for (name, result) in powers.into_iter().chain([("harmonic", Type::UReal)]) {
+        if !program.funcs.iter().any(|func| func.is_built_in && *func.name == *name && func.result == result)
+        {
+            program.funcs.push(definition(FuncId(program.funcs.len()), name, result, Span::default()));
+        }
     }
 }
 

@@ -97,7 +97,7 @@ impl<'a> Checker<'a> {
     fn proc_call(&mut self, call: Call<'a>, targets: &[Target<'a>], id: ProcId) -> Option<StmtKind> {
         let signature = self.procs[id.0].clone();
         let types: Vec<_> =
-            signature.outputs.iter().map(|(_, var)| var.as_ref().map(|var| var.ty().clone())).collect();
+            signature.outputs.iter().map(|(.., var)| var.as_ref().map(|var| var.ty().clone())).collect();
         let targets = self.outputs(call, targets, &types);
         let arguments = self.arguments(call, &signature);
         if signature.direction != self.direction {
@@ -159,9 +159,9 @@ impl<'a> Checker<'a> {
     }
 
     fn arguments(&mut self, call: Call<'a>, signature: &Signature<'a>) -> Option<Vec<Expr>> {
-        self.count_arguments(call, signature.inputs.iter().map(|(name, _)| name.text.as_str()))?;
-        all(call.arguments.iter().zip(&signature.inputs).map(|(argument, (name, var))| {
-            let what = format_args!("the argument `{}` of `{}`", name.text, call.name);
+        self.count_arguments(call, signature.inputs.iter().map(|(name, ..)| *name))?;
+        all(call.arguments.iter().zip(&signature.inputs).map(|(argument, (name, _, var))| {
+            let what = format_args!("the argument `{name}` of `{}`", call.name);
             Some(self.expect_if_known(argument, var.as_ref().map(Var::ty), what))
                 .filter(|expr| expr.ty().is_some())
         }))

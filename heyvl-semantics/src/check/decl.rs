@@ -9,13 +9,16 @@ use crate::ir::{
     Axiom, Clause, Direction, Expr, ExprKind, Func, FuncId, Proc, ProcId, Program, Stmt, Type, Var,
 };
 
+/// A name, where it is declared, and its variable.
+type Parameter<'a> = (&'a str, Span, Option<Var>);
+
 /// What a call needs to know of a proc or a func. What has a faulty type is `None`.
 #[derive(Clone)]
 pub(super) struct Signature<'a> {
     pub(super) span: Span,
     pub(super) direction: Direction,
-    pub(super) inputs: Vec<(&'a ast::Name, Option<Var>)>,
-    pub(super) outputs: Vec<(&'a ast::Name, Option<Var>)>,
+    pub(super) inputs: Vec<Parameter<'a>>,
+    pub(super) outputs: Vec<Parameter<'a>>,
     /// That of a func.
     pub(super) result: Option<Type>,
 }
@@ -79,9 +82,6 @@ impl<'a> Checker<'a> {
             this.declare(&name.text, name.span, entity);
         });
         self.each_item(files, Self::add_signature);
-        if self.has_all_built_ins {
-            self.add_built_ins();
-        }
         let mut program = Program::default();
         self.each_item(files, |this, item| match item {
             Item::Proc(proc) => program.procs.push(this.proc(proc, program.procs.len())),
@@ -129,7 +129,10 @@ impl<'a> Checker<'a> {
             _ => return,
         };
         let mut variables = |bindings: &'a [ast::Binding]| {
-            bindings.iter().map(|binding| (&binding.name, self.variable(binding))).collect()
+            bindings
+                .iter()
+                .map(|binding| (&*binding.name.text, binding.name.span, self.variable(binding)))
+                .collect()
         };
         let (inputs, outputs) = (variables(inputs), variables(outputs));
         let result = result.and_then(|result| self.ty(result));
@@ -138,9 +141,9 @@ impl<'a> Checker<'a> {
     }
 
     /// Brings parameters into scope.
-    fn parameters(&mut self, parameters: Vec<(&'a ast::Name, Option<Var>)>, role: Role) -> Vec<Var> {
-        let declare = |(name, var): (&'a ast::Name, Option<Var>)| {
-            self.declare(&name.text, name.span, Entity::Var(role, var.clone()));
+    fn parameters(&mut self, parameters: Vec<Parameter<'a>>, role: Role) -> Vec<Var> {
+        let declare = |(name, span, var): Parameter<'a>| {
+            self.declare(name, span, Entity::Var(role, var.clone()));
             var
         };
         parameters.into_iter().filter_map(declare).collect()

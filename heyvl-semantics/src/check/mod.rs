@@ -22,6 +22,7 @@ pub(crate) mod well_formed;
 
 use heyvl_syntax::{Code, Diagnostic, Span, ast};
 
+pub(crate) use self::arithmetic::add_built_ins;
 use self::decl::Signature;
 pub(crate) use self::fragment::Surroundings;
 pub use self::names::{Names, resolve_names};
@@ -67,7 +68,6 @@ struct Checker<'a> {
     funcs: Vec<Signature<'a>>,
     /// The built-in funcs that are used. Their ids follow those of the declared ones.
     built_in: Vec<Func>,
-    has_all_built_ins: bool,
     /// That of the proc being checked.
     direction: Direction,
     in_pre: bool,
@@ -94,7 +94,6 @@ impl<'a> Checker<'a> {
             procs: Vec::new(),
             funcs: Vec::new(),
             built_in: Vec::new(),
-            has_all_built_ins: false,
             direction: Direction::Down,
             in_pre: false,
             enclosing: Span::default(),

@@ -1,6 +1,6 @@
 //! Warns where the old precedence table could give an expression another value.
 
-use heyvl_syntax::grouping::{Chain, Table, tables_agree};
+use heyvl_syntax::engine::grouping::{Chain, Table, tables_agree};
 use heyvl_syntax::{Diagnostic, Severity, ast};
 
 use super::operator::binary_op;

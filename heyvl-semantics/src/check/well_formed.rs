@@ -3,17 +3,18 @@
 use heyvl_syntax::deep;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::Core;
+use crate::engine::Theory;
+use crate::engine::core::Core;
 use crate::ir::{Expr, ExprKind, Program, Stmt, StmtKind, Type, Var};
 use crate::rules::Rewriting;
-use crate::{Budget, Stopped, Theory};
+use crate::{Budget, Stopped};
 
 impl Rewriting {
     /// Succeeds if it mentions only what `program` declares, and has no expression that is too large
     /// to walk as a tree. The loop's `body` is known to be in order.
     pub(crate) fn check(&self, program: &Program, body: &Stmt, budget: &Budget) -> Result<(), Stopped> {
         let mut checker =
-            Checker { program, theory: None, limit: budget.nodes(), sizes: FxHashMap::default() };
+            Checker { program, theory: None, limit: budget.limits().nodes(), sizes: FxHashMap::default() };
         let mut seen = FxHashSet::from_iter([body.identity()]);
         let mut pending: Vec<_> = self.side_conditions.iter().map(|condition| &condition.program).collect();
         pending.push(&self.stmt);
@@ -29,13 +30,16 @@ impl Rewriting {
 
 /// Succeeds if a statement mentions only what `program` declares.
 pub(crate) fn admit(program: &Program, stmt: &Stmt, budget: &Budget) -> Result<(), Stopped> {
-    let mut checker = Checker { program, theory: None, limit: budget.nodes(), sizes: FxHashMap::default() };
+    let mut checker =
+        Checker { program, theory: None, limit: budget.limits().nodes(), sizes: FxHashMap::default() };
     stmt.descendants().try_for_each(|part| budget.check().and_then(|()| checker.stmt(part)))
 }
 
 /// The same for an expression.
 pub(crate) fn admit_expr(program: &Program, expr: &Expr, budget: &Budget) -> Result<(), Stopped> {
-    Checker { program, theory: None, limit: budget.nodes(), sizes: FxHashMap::default() }.size(expr).map(drop)
+    Checker { program, theory: None, limit: budget.limits().nodes(), sizes: FxHashMap::default() }
+        .size(expr)
+        .map(drop)
 }
 
 impl Core {

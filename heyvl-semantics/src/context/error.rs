@@ -5,7 +5,7 @@ use std::fmt;
 use heyvl_syntax::Diagnostic;
 
 use crate::Stopped;
-use crate::eval::EvalError;
+use crate::engine::eval::EvalError;
 
 /// Why an operation of a [`Context`](super::Context) has no result.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,17 +5,23 @@ mod error;
 use std::fmt;
 use std::sync::Arc;
 
+use heyvl_syntax::engine::parse_bindings;
 use heyvl_syntax::{Diagnostic, ParseOptions, Precedence, Sources, ast, parse, parse_expr};
+use rustc_hash::FxHashSet;
 
 pub use error::Error;
 
-use crate::check::{Surroundings, well_formed};
-use crate::eval::Evaluator;
-use crate::ir::{Direction, Expr, ExprKind, FuncId, Program, Stmt, StmtKind, Type, UnaryOp, Var};
-use crate::rules::Rules;
-use crate::terms::Terms;
-use crate::vp::{Switches, vp};
-use crate::{Budget, Cancel, Dependencies, Limits, Obligations, Stopped, Value, check_rules, unparse};
+use crate::check::{Surroundings, add_built_ins, check_types, well_formed};
+use crate::engine::eval::Evaluator;
+use crate::engine::terms::Terms;
+use crate::engine::vp::{Switches, vp};
+use crate::engine::{Dependencies, Obligations, check_rules};
+use crate::ir::{
+    Calculus, Direction, Expr, ExprKind, Func, FuncId, Proc, ProcId, Program, Stmt, StmtKind, Type, UnaryOp,
+    Var, While,
+};
+use crate::rules::{Loop, Rules};
+use crate::{Budget, Cancel, Limits, Stopped, Value, unparse};
 
 /// Declarations and variables, under which expressions and statements are read and computed with.
 ///
@@ -30,7 +36,6 @@ pub struct Context {
 }
 
 struct Declarations {
-    file: ast::File,
     rules: Rules,
     program: Arc<Program>,
     dependencies: Dependencies,
@@ -45,25 +50,29 @@ impl Context {
         Self::load("")?.with_variables(variables)
     }
 
-    /// A context with the domains and procs of a HeyVL text, and no variables.
+    /// A context with the domains and procs of a HeyVL text, and no variables. Its loops need no rules.
     ///
     /// # Errors
     /// If the text has a syntax, name or type error, or misuses a proof rule.
     pub fn load(declarations: &str) -> Result<Self, Error> {
         let (file, rules) =
-            (read(declarations, |source, options| parse(source, &options))?, Rules::default());
-        let (program, mut diagnostics) =
-            Surroundings { file: &file, rules: &rules, variables: &[] }.program();
-        let dependencies = Dependencies::new(&program);
-        diagnostics.extend(check_rules(&program, &dependencies));
+            (read(declarations, |source, options| parse(source, &options))?, Rules::default().optional(true));
+        let (program, mut diagnostics) = check_types(&[file], &rules);
+        let context = Self::of(program, rules);
+        diagnostics.extend(check_rules(context.program(), context.dependencies()));
+        accepted((context, diagnostics))
+    }
+
+    pub(crate) fn of(mut program: Program, rules: Rules) -> Self {
+        add_built_ins(&mut program);
         let declarations =
-            Declarations { file, rules, program: accepted((program, diagnostics))?.into(), dependencies };
-        Ok(Self {
+            Declarations { rules, dependencies: Dependencies::new(&program), program: program.into() };
+        Self {
             declarations: declarations.into(),
             variables: [].into(),
             limits: Limits::default(),
             cancel: Cancel::new(),
-        })
+        }
     }
 
     /// The same with more variables, written as for [`new`](Self::new). One hides an earlier one of its name.
@@ -71,21 +80,19 @@ impl Context {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn with_variables(self, variables: &str) -> Result<Self, Error> {
-        const BEFORE: &str = "proc variables(";
-        // The bindings are parsed inside a header, so their places must be moved back.
-        let moved = |error: Error| match error {
-            Error::Rejected(errors) => Error::Rejected(
-                errors.iter().map(|error| moved_back(error, BEFORE.len(), variables.len())).collect(),
-            ),
-            other => other,
-        };
-        let file = read(&format!("{BEFORE}{variables}\n) -> ()"), |source, options| parse(source, &options))
-            .map_err(moved)?;
-        let [ast::Decl::Proc(header)] = &file.decls[..] else { return Err(Stopped::IllFormed.into()) };
-        let new = accepted(Surroundings { variables: &[], ..self.surroundings() }.variables(&header.inputs))
-            .map_err(moved)?;
-        let kept = self.variables.iter().filter(|old| new.iter().all(|var| var.name() != old.name()));
-        Ok(Self { variables: kept.chain(&new).cloned().collect(), ..self })
+        let bindings = read(variables, |source, options| parse_bindings(source, &options))?;
+        let new = accepted(Surroundings { variables: &[], ..self.surroundings() }.variables(&bindings))?;
+        Ok(self.including(new))
+    }
+
+    /// The same with more variables that exist already, such as those of a [`Proc`]. One hides an earlier one
+    /// of its name.
+    #[must_use]
+    pub fn including(self, variables: impl IntoIterator<Item = Var>) -> Self {
+        let (all, mut seen) =
+            (Vec::from_iter(self.variables.iter().cloned().chain(variables)), FxHashSet::default());
+        let visible = Vec::from_iter(all.iter().rev().filter(|var| seen.insert(var.name())));
+        Self { variables: visible.into_iter().rev().cloned().collect(), ..self }
     }
 
     /// The limits for each operation.
@@ -110,9 +117,26 @@ impl Context {
         self.variables.iter().find(|var| var.name() == name)
     }
 
-    /// The name of a func, if it is one of this context.
-    pub fn func_name(&self, func: FuncId) -> Option<&str> {
-        self.program().funcs.get(func.0).map(|func| &*func.name)
+    /// Its procs and lemmas, in source order.
+    pub fn procs(&self) -> impl ExactSizeIterator<Item = (ProcId, &Proc)> {
+        self.program().procs()
+    }
+
+    /// The proc with this id, if it is one of this context.
+    pub fn proc(&self, id: ProcId) -> Option<&Proc> {
+        self.program().procs.get(id.0)
+    }
+
+    /// The func with this id, if it is one of this context.
+    pub fn func(&self, id: FuncId) -> Option<&Func> {
+        self.program().funcs.get(id.0)
+    }
+
+    /// The calculus that a loop of `proc` is read in: that of the proc, or else the one that its rule suggests.
+    pub fn calculus(&self, proc: &Proc, written: &While) -> Option<Calculus> {
+        let site = Loop::new(self.program(), proc, written, written.body());
+        let is_small = || written.rule.copies(&site) <= self.limits.statements as u64 / 4;
+        proc.calculus.or_else(|| is_small().then(|| written.rule.rewrite(&site).calculus)?)
     }
 
     /// A call of the func with this name, if there is one that takes these arguments.
@@ -132,7 +156,7 @@ impl Context {
     /// to every variable.
     ///
     /// # Errors
-    /// If they have a syntax, name or type error, or a loop has no rule.
+    /// If they have a syntax, name or type error.
     pub fn parse_statements(&self, direction: Direction, text: &str) -> Result<Stmt, Error> {
         let file = read(text, |source, options| parse(source, &options.with_raw(true)))?;
         let [ast::Decl::Raw(block)] = &file.decls[..] else { return Err(Stopped::IllFormed.into()) };
@@ -200,8 +224,8 @@ impl Context {
     /// clauses. `direction` says whether those are the encodings for a proc or for a coproc.
     ///
     /// # Errors
-    /// If an average over `unif` has no closed form, the result has no type in HeyVL (a minimum with an
-    /// `EUReal` in a signed place), or a limit is reached.
+    /// If a loop has no rule, an average over `unif` has no closed form, the result has no type in HeyVL (a
+    /// minimum with an `EUReal` in a signed place), or a limit is reached.
     pub fn vp(&self, direction: Direction, stmt: &Stmt, post: &Expr) -> Result<Expr, Error> {
         self.admit(post)?;
         well_formed::admit(self.program(), stmt, &self.budget())?;
@@ -215,11 +239,7 @@ impl Context {
     }
 
     fn surroundings(&self) -> Surroundings<'_> {
-        Surroundings {
-            file: &self.declarations.file,
-            rules: &self.declarations.rules,
-            variables: &self.variables,
-        }
+        Surroundings { program: self.program(), rules: &self.declarations.rules, variables: &self.variables }
     }
 
     fn terms(&self) -> Terms {
@@ -227,19 +247,16 @@ impl Context {
     }
 
     /// The type of an expression, unless it has none or calls a func of another context.
-    #[doc(hidden)]
-    pub fn admit<'e>(&self, expr: &'e Expr) -> Result<&'e Type, Stopped> {
+    pub(crate) fn admit<'e>(&self, expr: &'e Expr) -> Result<&'e Type, Stopped> {
         well_formed::admit_expr(self.program(), expr, &self.budget())?;
         expr.ty().ok_or(Stopped::IllFormed)
     }
 
-    #[doc(hidden)]
-    pub fn program(&self) -> &Arc<Program> {
+    pub(crate) fn program(&self) -> &Arc<Program> {
         &self.declarations.program
     }
 
-    #[doc(hidden)]
-    pub fn dependencies(&self) -> &Dependencies {
+    pub(crate) fn dependencies(&self) -> &Dependencies {
         &self.declarations.dependencies
     }
 
@@ -268,14 +285,4 @@ fn read<T>(
 fn accepted<T>((checked, mut diagnostics): (T, Vec<Diagnostic>)) -> Result<T, Error> {
     diagnostics.retain(Diagnostic::is_error);
     if diagnostics.is_empty() { Ok(checked) } else { Err(Error::Rejected(diagnostics)) }
-}
-
-fn moved_back(error: &Diagnostic, by: usize, length: usize) -> Diagnostic {
-    let [start, end] = [error.span().start(), error.span().end()].map(|at| at.saturating_sub(by).min(length));
-    let moved = Diagnostic::error(
-        error.code(),
-        heyvl_syntax::Span::new(error.span().source(), start..end),
-        error.message(),
-    );
-    error.help().into_iter().fold(moved, Diagnostic::with_help)
 }

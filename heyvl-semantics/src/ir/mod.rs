@@ -5,12 +5,14 @@
 //! [`Expr`]. All values are immutable and cheap to clone.
 
 mod expr;
-mod program;
-mod stmt;
+pub(crate) mod program;
+pub(crate) mod stmt;
 mod ty;
 
 pub use expr::{BinaryOp, Expr, ExprKind, Quantifier, UnaryOp, Var};
 pub use heyvl_syntax::ast::Direction;
-pub use program::{Axiom, Calculus, Clause, Func, FuncId, Proc, ProcId, Program};
-pub use stmt::{Choice, Comparison, Distribution, Mark, Message, Origin, Stmt, StmtKind, While};
+pub(crate) use program::{Axiom, Program};
+pub use program::{Calculus, Clause, Func, FuncId, Proc, ProcId};
+pub use stmt::{Choice, Distribution, Mark, Message, Stmt, StmtKind, While};
+pub(crate) use stmt::{Comparison, Origin};
 pub use ty::Type;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use heyvl_syntax::Span;
 
-use super::{Direction, Expr, ExprKind, Origin, Stmt, Type, Var};
+use super::{BinaryOp, Direction, Expr, ExprKind, Origin, Stmt, Type, Var};
 
 /// Names a proc of one program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,69 +48,126 @@ impl fmt::Display for Calculus {
 }
 
 /// A `pre` or a `post`.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Clause {
-    /// The expectation, with its own span.
-    pub expr: Expr,
-    /// From the keyword to the end of the expression.
-    pub span: Span,
+    pub(crate) expr: Expr,
+    pub(crate) span: Span,
     /// It has the span of the expression.
-    pub origin: Origin,
+    pub(crate) origin: Origin,
+}
+
+impl Clause {
+    /// The expectation, which has a span of its own.
+    pub fn expr(&self) -> &Expr {
+        &self.expr
+    }
+
+    /// From the keyword to the end of the expression.
+    pub fn span(&self) -> Span {
+        self.span
+    }
 }
 
 /// A proc or a coproc.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Proc {
-    /// Its name; `main` in a raw file.
-    pub name: Arc<str>,
-    /// Where the name is declared.
-    pub name_span: Span,
-    /// The whole declaration.
-    pub span: Span,
-    /// Down for a proc, up for a coproc.
-    pub direction: Direction,
-    /// Its calculus annotation.
-    pub calculus: Option<Calculus>,
-    /// Its inputs.
-    pub inputs: Vec<Var>,
-    /// Its outputs.
-    pub outputs: Vec<Var>,
-    /// Its `pre` clauses, in textual order.
-    pub pres: Vec<Clause>,
-    /// Its `post` clauses, in textual order.
-    pub posts: Vec<Clause>,
-    /// Its body. A proc without one is trusted.
-    pub body: Option<Stmt>,
-    /// It stands for a lemma: its inputs are the quantified variables, and its post is the claim.
-    pub is_lemma: bool,
+    pub(crate) name: Arc<str>,
+    pub(crate) name_span: Span,
+    pub(crate) span: Span,
+    pub(crate) direction: Direction,
+    pub(crate) calculus: Option<Calculus>,
+    pub(crate) inputs: Vec<Var>,
+    pub(crate) outputs: Vec<Var>,
+    pub(crate) pres: Vec<Clause>,
+    pub(crate) posts: Vec<Clause>,
+    pub(crate) body: Option<Stmt>,
+    pub(crate) is_lemma: bool,
 }
 
-/// A func of a domain.
-#[doc(hidden)]
+/// A func of a domain, or a built-in one.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Func {
-    /// Its name.
-    pub name: Arc<str>,
-    /// Where the name is declared.
-    pub name_span: Span,
-    /// Its parameters.
-    pub parameters: Vec<Var>,
-    /// The type of its result.
-    pub result: Type,
-    /// Its definition. A func without one is uninterpreted.
-    pub body: Option<Expr>,
-    /// Whether it is marked `@computable`.
-    pub computable: bool,
-    /// It is `pow` or `harmonic`, which stand in no domain.
-    pub is_built_in: bool,
+    pub(crate) name: Arc<str>,
+    pub(crate) name_span: Span,
+    pub(crate) parameters: Vec<Var>,
+    pub(crate) result: Type,
+    pub(crate) body: Option<Expr>,
+    pub(crate) computable: bool,
+    pub(crate) is_built_in: bool,
 }
 
 impl Proc {
+    /// Its name; `main` in a raw file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where the name is declared.
+    pub fn name_span(&self) -> Span {
+        self.name_span
+    }
+
+    /// The whole declaration.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// Down for a proc, up for a coproc.
+    pub fn direction(&self) -> Direction {
+        self.direction
+    }
+
+    /// Its calculus annotation.
+    pub fn calculus(&self) -> Option<Calculus> {
+        self.calculus
+    }
+
+    /// Its inputs.
+    pub fn inputs(&self) -> &[Var] {
+        &self.inputs
+    }
+
+    /// Its outputs.
+    pub fn outputs(&self) -> &[Var] {
+        &self.outputs
+    }
+
+    /// Its `pre` clauses, in textual order.
+    pub fn pres(&self) -> &[Clause] {
+        &self.pres
+    }
+
+    /// Its `post` clauses, in textual order.
+    pub fn posts(&self) -> &[Clause] {
+        &self.posts
+    }
+
+    /// Its body. A proc without one is trusted.
+    pub fn body(&self) -> Option<&Stmt> {
+        self.body.as_ref()
+    }
+
+    /// Whether it stands for a lemma: its inputs are the quantified variables, and its post is the claim.
+    pub fn is_lemma(&self) -> bool {
+        self.is_lemma
+    }
+
+    /// The bound that its pres claim together.
+    pub fn pre(&self) -> Expr {
+        self.meet(&self.pres)
+    }
+
+    /// The expectation that its posts are together.
+    pub fn post(&self) -> Expr {
+        self.meet(&self.posts)
+    }
+
+    fn meet(&self, clauses: &[Clause]) -> Expr {
+        let (op, exprs) =
+            (self.direction.pick(BinaryOp::Min, BinaryOp::Max), clauses.iter().map(Clause::expr));
+        exprs.cloned().reduce(|all, next| all.binary(op, &next)).unwrap_or(Expr::top(self.direction))
+    }
+
     pub(crate) fn unnamed(direction: Direction, body: Stmt) -> Self {
         let (name, name_span, span, inputs, outputs, pres, posts) = Default::default();
         Self {
@@ -130,6 +187,36 @@ impl Proc {
 }
 
 impl Func {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Where the name is declared.
+    pub fn name_span(&self) -> Span {
+        self.name_span
+    }
+
+    /// Its parameters.
+    pub fn parameters(&self) -> &[Var] {
+        &self.parameters
+    }
+
+    /// The type of its result.
+    pub fn result(&self) -> &Type {
+        &self.result
+    }
+
+    /// Its definition. A func without one is uninterpreted.
+    pub fn body(&self) -> Option<&Expr> {
+        self.body.as_ref()
+    }
+
+    /// Whether it is `pow` or `harmonic`, which stand in no domain.
+    pub fn is_built_in(&self) -> bool {
+        self.is_built_in
+    }
+
     /// Its call, given its id.
     pub(crate) fn call(&self, id: FuncId, arguments: Vec<Expr>) -> Expr {
         let fits = arguments.iter().zip(&self.parameters).all(|(argument, var)| argument.fits(var.ty()));
@@ -138,7 +225,6 @@ impl Func {
 }
 
 /// An axiom or a lemma of a domain.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Axiom {
@@ -153,7 +239,6 @@ pub struct Axiom {
 }
 
 /// The declarations of one global scope, in source order.
-#[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Program {
     pub(crate) procs: Vec<Proc>,

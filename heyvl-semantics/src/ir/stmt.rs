@@ -93,7 +93,7 @@ pub struct Message {
     text: Arc<str>,
     is_hint: bool,
     help: Option<Arc<str>>,
-    needs_removed: Option<Code>,
+    pub(crate) needs_removed: Option<Code>,
 }
 
 impl Message {
@@ -122,23 +122,15 @@ impl Message {
     }
 
     /// The message as an error or a hint at `span`.
-    #[doc(hidden)]
     pub fn at(&self, span: Span) -> Diagnostic {
         let severity = if self.is_hint { Severity::Hint } else { Severity::Error };
         self.help
             .iter()
             .fold(Diagnostic::new(severity, self.code, span, &*self.text), |d, help| d.with_help(&**help))
     }
-
-    /// The code given to `only_without`.
-    #[doc(hidden)]
-    pub fn needs_removed(&self) -> Option<Code> {
-        self.needs_removed
-    }
 }
 
 /// Names the bound of a generated `validate; assume e`, for the note on where a proof breaks.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Comparison {
@@ -171,9 +163,19 @@ impl While {
         &self.body
     }
 
-    /// The name of its proof rule, without the `@`.
+    /// The name of its proof rule, without the `@`. It is empty if the loop has none.
     pub fn rule_name(&self) -> &str {
         self.rule.name()
+    }
+
+    /// The arguments of its rule. A binder is a variable expression.
+    pub fn arguments(&self) -> &[Expr] {
+        &self.arguments
+    }
+
+    /// From the `@` of its rule to the end of the arguments. Without a rule, from `while` to the end of the guard.
+    pub fn rule_span(&self) -> Span {
+        self.annotation
     }
 }
 
@@ -231,7 +233,6 @@ pub enum StmtKind {
 }
 
 /// Names a written statement or clause. All its copies have the same, and nothing else has.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Origin {
     /// Where it is reported.

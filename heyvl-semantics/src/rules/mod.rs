@@ -5,16 +5,15 @@ mod induction;
 mod omega;
 mod ost;
 mod past;
+pub(crate) mod registry;
 mod rewriting;
 mod round;
 mod site;
 mod unroll;
 
-use std::fmt;
-use std::sync::Arc;
-
 use heyvl_syntax::Diagnostic;
 
+pub(crate) use registry::Rules;
 pub(crate) use rewriting::Range;
 pub use rewriting::{Approximation, Rewriting, SideCondition};
 pub use site::Loop;
@@ -118,48 +117,5 @@ impl Parameter {
     #[must_use]
     pub fn optional(self) -> Self {
         Self { optional: true, ..self }
-    }
-}
-
-/// The proof rules that a program may use. The default has the built-in ones.
-#[doc(hidden)]
-#[derive(Clone)]
-pub struct Rules(Vec<Arc<dyn LoopRule>>);
-
-impl Rules {
-    /// Adds a rule, in place of any with the same name.
-    #[must_use]
-    pub fn with(mut self, rule: impl LoopRule + 'static) -> Self {
-        self.0.retain(|known| known.name() != rule.name());
-        self.0.push(Arc::new(rule));
-        self
-    }
-
-    /// The names of the rules, without the `@`.
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|rule| rule.name())
-    }
-
-    pub(crate) fn get(&self, name: &str) -> Option<&Arc<dyn LoopRule>> {
-        self.0.iter().find(|rule| rule.name() == name)
-    }
-}
-
-impl Default for Rules {
-    fn default() -> Self {
-        Self(Vec::new())
-            .with(induction::Invariant)
-            .with(induction::KInduction)
-            .with(unroll::Unroll)
-            .with(omega::OmegaInvariant)
-            .with(ast::Ast)
-            .with(past::Past)
-            .with(ost::Ost)
-    }
-}
-
-impl fmt::Debug for Rules {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.names()).finish()
     }
 }

@@ -9,9 +9,10 @@ use heyvl_syntax::{ast, deep};
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::core::{Core, Op, Role, StmtId};
+use crate::engine::Dependencies;
+use crate::engine::core::{Core, Op, Role, StmtId};
 use crate::ir::{Choice, Distribution, Expr, ExprKind, FuncId, ProcId, Program, Type, Var};
-use crate::{Budget, Dependencies, Stopped};
+use crate::{Budget, Stopped};
 
 /// A declaration with one of these names could hide what the tree needs, or be hidden by it.
 const BUILT_IN: &str = "flip ber unif binom hyper len select store max floor pow harmonic \

@@ -1,11 +1,14 @@
 //! Exact values.
 
+mod irrational;
 mod list;
 mod rational;
 
 use std::fmt;
 use std::sync::Arc;
 
+pub use self::irrational::Irrational;
+pub(crate) use self::irrational::Root;
 pub use self::list::List;
 pub use self::rational::{ParseRationalError, Rational};
 use crate::ir::Type;
@@ -59,8 +62,10 @@ pub enum Value {
     Number(Number),
     /// A value that can only be shown: a list, an element of a domain, or an irrational number.
     Opaque(Arc<str>),
-    /// A list that can be computed with. Reports show lists as opaque values.
+    /// A list that can be computed with. A report has these only in its exact states.
     List(Arc<List>),
+    /// An irrational number that can be computed with. A report has these only in its exact states.
+    Irrational(Arc<Irrational>),
 }
 
 impl Value {
@@ -73,7 +78,6 @@ impl Value {
     }
 
     /// Whether this is a value of `ty`. An opaque one is not known to be.
-    #[doc(hidden)]
     pub fn lies_in(&self, ty: &Type) -> bool {
         match self {
             Value::Bool(_) => *ty == Type::Bool,
@@ -84,6 +88,10 @@ impl Value {
                     && !(value.is_negative() && ty.is_unsigned())
             }
             Value::Opaque(_) => false,
+            Value::Irrational(_) => {
+                let is_positive = Root::of(self).is_some_and(|root| root.sign().is_gt());
+                *ty == Type::Real || (is_positive && Type::UReal.fits(ty))
+            }
             Value::List(list) => {
                 matches!(ty, Type::List(element) if list.elements().all(|value| value.lies_in(element)))
             }
@@ -124,6 +132,7 @@ impl fmt::Display for Value {
             Value::Number(value) => value.fmt(f),
             Value::Opaque(text) => f.pad(text),
             Value::List(list) => list.fmt(f),
+            Value::Irrational(number) => number.fmt(f),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Blocking clauses from failed checks, and finding a selection that meets them all.
 
 use heyvl_semantics::Value;
-use heyvl_semantics::terms::{Evaluation, Features, Interpretation, Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Evaluation, Features, Interpretation, Term, TermId, Terms};
 use heyvl_smt::engine::Model;
 
 use super::{FEW, SolverOracle, stretch};

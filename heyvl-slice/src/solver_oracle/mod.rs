@@ -4,15 +4,16 @@ mod blocking;
 mod propose;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::core::{Core, Node, Op, Role};
+use heyvl_semantics::engine::core::{Core, Node, Op, Role};
+use heyvl_semantics::engine::terms::{Evaluation, Interpretation, TermId, Terms};
+use heyvl_semantics::engine::vp::{Step, Switches, Trace};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Evaluation, Interpretation, TermId, Terms};
-use heyvl_semantics::vp::{Step, Switches, Trace};
 use heyvl_smt::engine::{Answer, Effort, Model, Prover, Query};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::candidates::{Candidates, kind};
-use crate::{Bounds, Failure, Goal, Oracle, Outcome, Proposal, Selection, SliceProblem, Wanted};
+use crate::engine::Failure;
+use crate::{Bounds, Goal, Oracle, Outcome, Proposal, Selection, SliceProblem, Wanted};
 
 use blocking::BlockingClauses;
 

@@ -1,8 +1,8 @@
 //! Proposing selections: by a short search of our own where that does it, and else by Z3.
 
 use heyvl_semantics::Value;
+use heyvl_semantics::engine::terms::{Features, Interpretation, TermId};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Features, Interpretation, TermId};
 use heyvl_smt::engine::{Answer, Effort, Query};
 
 use super::SolverOracle;

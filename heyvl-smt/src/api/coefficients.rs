@@ -3,8 +3,8 @@
 //! A candidate must meet the claim in a growing set of states, and is then checked in all. So the search
 //! can be slow or fail, but what it returns is proved.
 
+use heyvl_semantics::engine::terms::{Interpretation, Term, TermId, Terms};
 use heyvl_semantics::ir::{Direction, Expr, Type, Var};
-use heyvl_semantics::terms::{Interpretation, Term, TermId, Terms};
 use heyvl_semantics::{Rational, Stopped, Value};
 use rustc_hash::FxHashMap;
 

@@ -2,10 +2,11 @@
 
 mod coefficients;
 
-use heyvl_semantics::core::Core;
+use heyvl_semantics::engine::core::Core;
+use heyvl_semantics::engine::terms::{Interpretation, TermId, Terms};
+use heyvl_semantics::engine::{Theory, admit, declarations};
 use heyvl_semantics::ir::{BinaryOp, Direction, Expr, Type, Var};
-use heyvl_semantics::terms::{Interpretation, TermId, Terms};
-use heyvl_semantics::{Context, Stopped, Theory, Value};
+use heyvl_semantics::{Context, Stopped, Value};
 
 pub use coefficients::Solution;
 
@@ -42,7 +43,7 @@ impl State {
     fn of(terms: &mut Terms, model: &Model, vars: impl IntoIterator<Item = Var>) -> Self {
         let value = |var: Var| {
             let symbol = terms.initial(&var);
-            Some((var, model.shown(model.symbol(terms, symbol)?)))
+            Some((var, model.exact(model.symbol(terms, symbol)?)))
         };
         State(vars.into_iter().filter_map(value).collect())
     }
@@ -95,14 +96,8 @@ impl Prover {
     pub fn smt_lib(&self, claim: &Expr) -> Result<String, Stopped> {
         let (context, claim) = (&self.context, self.under_assumptions(claim)?);
         let (theory, budget) = (self.theory([&claim])?, context.budget());
-        reference::script(
-            context.program(),
-            context.dependencies(),
-            &theory,
-            &[],
-            &Core::claiming(&claim, &budget)?,
-            &budget,
-        )
+        let (program, dependencies) = declarations(context);
+        reference::script(program, dependencies, &theory, &[], &Core::claiming(&claim, &budget)?, &budget)
     }
 
     /// Commands in standard SMT-LIB that define the function `expectation`, from the variables of the context
@@ -116,14 +111,8 @@ impl Prover {
         {
             return Err(Stopped::IllFormed);
         }
-        reference::definition(
-            context.program(),
-            context.dependencies(),
-            &theory,
-            context.variables(),
-            expr,
-            &context.budget(),
-        )
+        let (program, dependencies) = declarations(context);
+        reference::definition(program, dependencies, &theory, context.variables(), expr, &context.budget())
     }
 
     fn under_assumptions(&self, claim: &Expr) -> Result<Expr, Stopped> {
@@ -136,8 +125,8 @@ impl Prover {
 
     fn theory<'a>(&'a self, exprs: impl IntoIterator<Item = &'a Expr>) -> Result<Theory, Stopped> {
         let exprs: Vec<_> = exprs.into_iter().chain(&self.assumptions).collect();
-        exprs.iter().try_for_each(|expr| self.context.admit(expr).map(drop))?;
-        Ok(self.context.dependencies().theory_of(exprs))
+        exprs.iter().try_for_each(|expr| admit(&self.context, expr).map(drop))?;
+        Ok(declarations(&self.context).1.theory_of(exprs))
     }
 
     /// Whether an expectation is ∞.
@@ -163,14 +152,8 @@ fn engine_for<'a>(
     theory: &Theory,
     solver: &'a mut engine::Solver,
 ) -> Result<engine::Prover<'a>, Stopped> {
-    engine::Prover::under(
-        context.program(),
-        context.dependencies(),
-        theory,
-        &context.budget(),
-        Encoding::Folded,
-        solver,
-    )
+    let (program, dependencies) = declarations(context);
+    engine::Prover::under(program, dependencies, theory, &context.budget(), Encoding::Folded, solver)
 }
 
 const DOUBTFUL: &str = "it fails unless the axioms contradict each other, which could not be ruled out";

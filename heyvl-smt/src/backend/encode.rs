@@ -5,8 +5,8 @@
 //! element is clamped, because a fact about all arrays would be false.
 
 use heyvl_semantics::Rational;
+use heyvl_semantics::engine::terms::{Binder, Function, Head, Sort, Term, TermId};
 use heyvl_semantics::ir::{Direction, Type};
-use heyvl_semantics::terms::{Binder, Function, Head, Sort, Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::Pattern;
 use z3::ast::{self, Ast, Bool, Dynamic, Int, Real};

@@ -7,8 +7,8 @@
 //! Z3 seldom finds such a model. Less will do if each list that a function gets has no bound symbol
 //! in it, or is one: that any two of the former are one form or really differ.
 
+use heyvl_semantics::engine::terms::{Function, Sort, Term, TermId};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Function, Sort, Term, TermId};
 use rustc_hash::FxHashSet;
 use z3::Pattern;
 use z3::ast::{self, Bool, Dynamic, Int};

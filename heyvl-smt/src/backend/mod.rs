@@ -12,8 +12,8 @@ mod worker;
 use std::sync::Arc;
 
 use heyvl_semantics::Budget;
+use heyvl_semantics::engine::terms::{Sort, Term, TermId, Terms};
 use heyvl_semantics::ir::Direction;
-use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::Choices;
@@ -103,7 +103,7 @@ pub(crate) struct Check<'a> {
 pub(crate) enum Reply {
     /// The assumptions that were needed, as indices.
     Unsat(Vec<usize>),
-    Sat(Choices),
+    Sat(Box<Choices>),
     /// More resources may help.
     Exhausted,
     /// Z3 gave up for this reason.

@@ -1,8 +1,8 @@
-//! Z3's numerals as exact fractions.
+//! Z3's numerals as exact numbers.
 //!
-//! Nothing here prints a term, since the embedder's global options decide how Z3 does that.
+//! No verdict rests on a printed term, since the embedder's global options decide how Z3 prints.
 
-use heyvl_semantics::Rational;
+use heyvl_semantics::{Irrational, Rational};
 use z3::ast::{Ast, Dynamic, Real};
 
 use super::sorts::real;
@@ -23,6 +23,44 @@ pub(super) fn rational(value: &Dynamic) -> Option<Rational> {
         Some((numerator, denominator)) => Rational::from(numerator).checked_div(&denominator.into()),
         None => from_decimals(&value),
     }
+}
+
+/// The value of an irrational numeral. The `z3` crate gives its polynomial only as text, as in
+/// `(root-obj (+ (^ x 2) (- 2)) 2)`, so that is a guess which must have a root at the right decimals.
+pub(super) fn irrational(value: &Dynamic) -> Option<Irrational> {
+    let text = value.to_string().replace('(', " ( ").replace(')', " ) ");
+    let coefficients =
+        polynomial(&mut text.split_whitespace().skip_while(|&token| token != "root-obj").skip(1))?;
+    let near: Rational = value.as_real()?.approx(32).parse().ok()?;
+    let margin: Rational = format!("0.{}1", "0".repeat(30)).parse().ok()?;
+    Irrational::root(&coefficients, &near - &margin, &near + &margin)
+}
+
+/// The coefficients of the next term, with the constant first. There are none at a closing bracket.
+fn polynomial(tokens: &mut dyn Iterator<Item = &str>) -> Option<Vec<Rational>> {
+    let operator = match tokens.next()? {
+        "(" => tokens.next()?,
+        "x" => return Some(vec![Rational::ZERO, Rational::ONE]),
+        number => return Some(vec![number.parse().ok()?]),
+    };
+    let operands = Vec::from_iter(std::iter::from_fn(|| polynomial(tokens)));
+    let scaled = |factor: &Rational, other: &[Rational]| other.iter().map(|part| part * factor).collect();
+    Some(match (operator, &operands[..]) {
+        ("-", [only]) => scaled(&-Rational::ONE, only),
+        ("*", [factor, other]) => scaled(factor.first()?, other),
+        ("^", [_, power]) => {
+            (0..=power.first()?.to_u64()?).rev().map(|left| u64::from(left == 0).into()).collect()
+        }
+        ("+", _) => (0..operands.iter().map(Vec::len).max()?)
+            .map(|power| {
+                operands
+                    .iter()
+                    .filter_map(|operand| operand.get(power))
+                    .fold(Rational::ZERO, |sum, part| &sum + part)
+            })
+            .collect(),
+        _ => return None,
+    })
 }
 
 /// The `z3` crate gives a long fraction only as decimals. With twice as many of them as its

@@ -4,7 +4,6 @@ use z3::{SatResult, Tactic};
 
 use super::session::{configure, why_unknown};
 use super::{Engine, Reply, Setting};
-use crate::model::Choices;
 
 /// Each command of the script is one line.
 pub(super) fn check(script: &str, setting: Setting, resources: u32) -> Reply {
@@ -22,7 +21,7 @@ pub(super) fn check(script: &str, setting: Setting, resources: u32) -> Reply {
     solver.set_params(&limit);
     match solver.check() {
         SatResult::Unsat => Reply::Unsat(Vec::new()),
-        SatResult::Sat => Reply::Sat(Choices::default()),
+        SatResult::Sat => Reply::Sat(Box::default()),
         SatResult::Unknown => why_unknown(&solver),
     }
 }

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use heyvl_semantics::engine::terms::{Term, TermId};
 use heyvl_semantics::ir::Direction;
-use heyvl_semantics::terms::{Term, TermId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{self, Bool};
 use z3::{Params, SatResult, Tactic};
@@ -153,9 +153,9 @@ impl Check<'_> {
             }
             SatResult::Unsat => Reply::Unsat((0..literals.len()).collect()),
             SatResult::Sat => match session.solver.get_model() {
-                Some(model) => {
-                    Reply::Sat(values::read(self.encoder, &model, unknowns.unwrap_or(&session.unknowns)))
-                }
+                Some(model) => Reply::Sat(
+                    values::read(self.encoder, &model, unknowns.unwrap_or(&session.unknowns)).into(),
+                ),
                 None => Reply::Unknown("Z3 gave no model".into()),
             },
             SatResult::Unknown => why_unknown(&session.solver),

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use heyvl_semantics::Rational;
+use heyvl_semantics::engine::terms::{Function, Head};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Function, Head};
 use rustc_hash::FxHashMap;
 use z3::ast::{Array, Ast, Bool, Dynamic, Int, Real};
 use z3::{DatatypeAccessor, DatatypeBuilder, DatatypeSort, FuncDecl, Sort};

@@ -3,21 +3,23 @@
 //! A list, an element of a domain or an irrational number becomes an opaque value with a name of its
 //! own, so two are the same only if Z3's are. How one is shown is a separate matter.
 
+use heyvl_semantics::engine::terms::{Head, Sort, Term, TermId};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Head, Sort, Term, TermId};
-use heyvl_semantics::{Number, Rational, Value};
+use heyvl_semantics::{List, Number, Rational, Value};
 use rustc_hash::FxHashMap;
 use z3::Model;
 use z3::ast::{Algebraic, Dynamic, Int};
 
 use super::encode::Encoder;
-use super::numerals::rational;
+use super::numerals::{irrational, rational};
 use crate::model::Choices;
 
 /// The elements of a list that are shown.
 const SHOWN: u64 = 12;
 /// So many lists that are no symbols get a form to show.
 const COMPUTED_LISTS: usize = 64;
+/// A list gets a form to compute with unless it is longer than this.
+const EXACT: u64 = 256;
 
 /// The values of `unknowns`. One that Z3 cannot evaluate is left out.
 pub(super) fn read(encoder: &mut Encoder, model: &Model, unknowns: &[TermId]) -> Choices {
@@ -46,6 +48,7 @@ pub(super) fn read(encoder: &mut Encoder, model: &Model, unknowns: &[TermId]) ->
         let arguments: Option<Vec<_>> = arguments.into_iter().map(|argument| reader.term(argument)).collect();
         reader.choices.table.extend(arguments.map(|arguments| ((head, arguments), value)));
     }
+    reader.add_exact_lists(unknowns);
     reader.choices
 }
 
@@ -96,7 +99,8 @@ impl Reader<'_> {
 
     fn irrational(&mut self, value: Dynamic) -> Option<Value> {
         let decimals = value.as_real().filter(Algebraic::is_value)?.approx(12);
-        let name = self.name(Type::Real.to_string(), value);
+        let (exact, name) = (irrational(&value), self.name(Type::Real.to_string(), value));
+        self.choices.exact.extend(exact.map(|exact| (name.clone(), exact.into())));
         self.choices.shown.insert(name.clone(), Value::Opaque(format!("about {decimals}").into()));
         Some(name)
     }
@@ -110,19 +114,56 @@ impl Reader<'_> {
         self.names.entry(value).or_insert_with(fresh).clone()
     }
 
+    /// Reads each list that is a symbol below its length, and wherever else the formula selects from a list.
+    fn add_exact_lists(&mut self, unknowns: &[TermId]) {
+        let selected = self.choices.table.keys().filter(|(head, _)| *head == Head::Select);
+        let indices: Vec<_> =
+            selected.filter_map(|(_, arguments)| arguments.last()?.as_number()?.finite()?.to_u64()).collect();
+        for id in unknowns {
+            let node = &self.encoder.nodes[id];
+            if let (Sort::Other(ty @ Type::List(_)), Some(name)) =
+                (node.sort.clone(), self.choices.symbols.get(id).cloned())
+                && let Some(list) = self.exact(&ty, &node.ast.clone(), &indices, &mut (4 * EXACT))
+            {
+                self.choices.exact.insert(name, list);
+            }
+        }
+    }
+
+    /// `room` bounds the elements of nested lists together.
+    fn exact(&mut self, ty: &Type, ast: &Dynamic, indices: &[u64], room: &mut u64) -> Option<Value> {
+        *room = room.checked_sub(1)?;
+        let Type::List(element) = ty else {
+            let value = self.element(ty, ast)?;
+            return Some(self.choices.exact.get(&value).cloned().unwrap_or(value));
+        };
+        let (list, length) = (self.encoder.sorts.list(element), self.length(element, ast)?);
+        let below = 0..length.to_u64().filter(|&length| length <= EXACT)?;
+        let mut at =
+            |index| self.exact(element, &list.elements(ast).select(&Int::from_u64(index)), indices, room);
+        let filled = List::filled(length, at(u64::MAX)?);
+        let stored = below
+            .chain(indices.iter().copied())
+            .try_fold(filled, |list, index| Some(list.store(index.into(), at(index)?)));
+        stored.map(Value::from)
+    }
+
+    fn element(&mut self, ty: &Type, ast: &Dynamic) -> Option<Value> {
+        let clamped = self.encoder.sorts.clamped(ty, ast.clone());
+        self.value(&Sort::of(ty), &clamped)
+    }
+
+    fn length(&mut self, element: &Type, ast: &Dynamic) -> Option<Rational> {
+        let length = self.encoder.sorts.list(element).length(ast).into();
+        Some(self.value(&Sort::Int, &length)?.as_number()?.finite()?.clone().max(Rational::ZERO))
+    }
+
     fn show(&mut self, ty: &Type, ast: &Dynamic, depth: u32) -> Option<String> {
         let Type::List(element) = ty else {
-            let clamped = self.encoder.sorts.clamped(ty, ast.clone());
-            let value = self.value(&Sort::of(ty), &clamped)?;
+            let value = self.element(ty, ast)?;
             return Some(self.choices.shown.get(&value).unwrap_or(&value).to_string());
         };
-        let list = self.encoder.sorts.list(element);
-        let length = self
-            .value(&Sort::Int, &list.length(ast).into())?
-            .as_number()?
-            .finite()?
-            .clone()
-            .max(Rational::ZERO);
+        let (list, length) = (self.encoder.sorts.list(element), self.length(element, ast)?);
         let shown = if depth == 0 { 0 } else { length.to_u64().unwrap_or(SHOWN).min(SHOWN) };
         let at = |index| self.show(element, &list.elements(ast).select(&Int::from_u64(index)), depth - 1);
         let mut elements: Vec<_> = (0..shown).map(at).collect::<Option<_>>()?;

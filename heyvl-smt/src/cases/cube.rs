@@ -3,8 +3,8 @@
 use std::cmp::Ordering;
 use std::rc::Rc;
 
+use heyvl_semantics::engine::terms::{Evaluation, Features, Sort, Term, TermId, Terms};
 use heyvl_semantics::ir::Direction;
-use heyvl_semantics::terms::{Evaluation, Features, Sort, Term, TermId, Terms};
 use heyvl_semantics::{Number, Rational, Stopped, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 

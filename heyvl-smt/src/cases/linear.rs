@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BinaryHeap};
 use std::rc::Rc;
 
 use heyvl_semantics::Rational;
-use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Sort, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cube::{Point, limits};

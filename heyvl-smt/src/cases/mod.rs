@@ -12,7 +12,7 @@ mod linear;
 mod polynomial;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::terms::{Features, Sort, Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Features, Sort, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::model::Choices;
@@ -116,7 +116,7 @@ impl Cases {
     pub(crate) fn next(&mut self, terms: &mut Terms) -> Result<Next, Stopped> {
         while let Some(mut case) = self.pop() {
             terms.check()?;
-            if terms.count() > self.room || terms.size() > terms.budget().nodes() / 2 {
+            if terms.count() > self.room || terms.size() > terms.budget().limits().nodes() / 2 {
                 return Ok(Next::Abandoned);
             } else if self.work == 0 {
                 self.push(case);

@@ -1,7 +1,7 @@
 //! Multiplying out, so that equal polynomials are equal terms.
 
 use heyvl_semantics::Rational;
-use heyvl_semantics::terms::{Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 /// A product is left as it is if it would have more summands, or one of them more factors.

@@ -1,8 +1,8 @@
 //! Defining the extrema that stay, and the instances of that definition that Z3 would not think of.
 
 use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::terms::{Binder, Features, Sort, Term, TermId};
 use heyvl_semantics::ir::{Direction, Type};
-use heyvl_semantics::terms::{Binder, Features, Sort, Term, TermId};
 use rustc_hash::FxHashMap;
 
 use super::fold::Fold;

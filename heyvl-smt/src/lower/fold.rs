@@ -1,7 +1,7 @@
 //! Folding ∞ into Boolean conditions.
 
+use heyvl_semantics::engine::terms::{Binder, Features, Term, TermId, Terms};
 use heyvl_semantics::ir::Direction::{self, Down, Up};
-use heyvl_semantics::terms::{Binder, Features, Term, TermId, Terms};
 use heyvl_semantics::{Rational, Stopped};
 use heyvl_syntax::deep;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -4,8 +4,8 @@
 //! collected on the way, and the limit may be used only where all hold.
 
 use heyvl_semantics::Rational;
+use heyvl_semantics::engine::terms::{Sort, Term, TermId, Terms};
 use heyvl_semantics::ir::{Direction, Type};
-use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 use super::fold::Split;

@@ -10,8 +10,8 @@ mod skolem;
 use std::sync::Arc;
 
 use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::terms::{Features, TermId, Terms};
 use heyvl_semantics::ir::Direction;
-use heyvl_semantics::terms::{Features, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 use fold::Fold;

@@ -3,7 +3,7 @@
 //! Where its guard is false a scope is neutral: `true` for `forall`, ∞ for `inf` and 0 for `sup`. So a
 //! guard that fixes the symbol, or leaves it a few values, makes the quantifier a finite meet.
 
-use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Sort, Term, TermId, Terms};
 use heyvl_semantics::{Rational, Stopped};
 use rustc_hash::FxHashMap;
 

@@ -1,6 +1,6 @@
 //! Remainders that Z3 has no theory for: by an unknown, and of a product.
 
-use heyvl_semantics::terms::{Features, Sort, Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Features, Sort, Term, TermId, Terms};
 use heyvl_semantics::{Rational, Stopped};
 use rustc_hash::FxHashMap;
 

@@ -8,8 +8,8 @@
 use std::sync::Arc;
 
 use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::terms::{Binder, Features, Sort, Term, TermId, Terms};
 use heyvl_semantics::ir::Direction;
-use heyvl_semantics::terms::{Binder, Features, Sort, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 use super::range;

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use heyvl_semantics::induction::{Definition, definitions};
-use heyvl_semantics::ir::Program;
-use heyvl_semantics::{Budget, Dependencies, Stopped, Theory};
+use heyvl_semantics::engine::Program;
+use heyvl_semantics::engine::induction::{Definition, definitions};
+use heyvl_semantics::engine::{Dependencies, Theory};
+use heyvl_semantics::{Budget, Stopped};
 
 use super::induction::Outcome;
 use super::{Effort, Proved, Prover, Scope};
@@ -49,8 +50,8 @@ pub(super) fn read_from_axioms(
         }
         let proved = |definition: Definition| {
             let func = &program[definition.func];
-            let subject = format!("the definition of `{}` that its axioms amount to", func.name);
-            Proved { lemma: definition.equation, span: func.name_span, subject }
+            let subject = format!("the definition of `{}` that its axioms amount to", func.name());
+            Proved { lemma: definition.equation, span: func.name_span(), subject }
         };
         let equations = kept.into_iter().map(proved).collect();
         return Ok(Some(Read { program, dependencies, equations }));

@@ -1,18 +1,20 @@
 //! What a prover learns about its theory: which funcs terminate, and which lemmas hold.
 //!
-//! The guesses come from `heyvl_semantics::induction`. Each is used only once its condition is proved.
+//! The guesses come from `heyvl_semantics::engine::induction`. Each is used only once its condition is proved.
 
 use std::sync::Arc;
 
-use heyvl_semantics::induction::{self, Claim, Lemma, Measures};
-use heyvl_semantics::ir::{Expr, FuncId, Program};
-use heyvl_semantics::{Dependencies, Stopped};
+use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::Dependencies;
+use heyvl_semantics::engine::Program;
+use heyvl_semantics::engine::induction::{self, Claim, Lemma, Measures};
+use heyvl_semantics::ir::{Expr, FuncId};
 use heyvl_syntax::Span;
 use rustc_hash::FxHashMap;
 
 use super::{Answer, Effort, Prover, Query, Scope};
 use crate::theory::Schema;
-use heyvl_semantics::terms::TermId;
+use heyvl_semantics::engine::terms::TermId;
 
 /// Lemmas are sought for this many funcs at most.
 const FUNCS: usize = 12;
@@ -58,7 +60,7 @@ impl Knowledge {
     pub(super) fn new(
         program: &Program,
         dependencies: &Dependencies,
-        in_force: &heyvl_semantics::Theory,
+        in_force: &heyvl_semantics::engine::Theory,
     ) -> Self {
         let (mut seen, mut cycles) = (rustc_hash::FxHashSet::default(), Vec::new());
         for &func in in_force.funcs.iter().filter(|&&func| dependencies.is_recursive(func)) {
@@ -224,7 +226,7 @@ impl Prover<'_> {
         let conjectures = self.knowledge.conjectures.take().unwrap_or_else(|| {
             let mut funcs: Vec<_> = self.knowledge.measures.keys().copied().collect();
             // A func usually comes after those that it calls, and built-ins come last.
-            funcs.sort_by_key(|&func| (!program[func].is_built_in, func));
+            funcs.sort_by_key(|&func| (!program[func].is_built_in(), func));
             let each = |func| {
                 induction::conjectures(&program, func, budget).into_iter().map(move |claims| (func, claims))
             };
@@ -257,8 +259,8 @@ impl Prover<'_> {
         let func = &self.terms.program()[func];
         self.knowledge.proved.push(Proved {
             lemma,
-            span: func.name_span,
-            subject: format!("a lemma that was found about `{}`", func.name),
+            span: func.name_span(),
+            subject: format!("a lemma that was found about `{}`", func.name()),
         });
         Ok(())
     }

@@ -9,11 +9,13 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use heyvl_semantics::core::Core;
-use heyvl_semantics::ir::{Direction, ProcId, Program};
-use heyvl_semantics::terms::{Features, TermId, Terms};
-use heyvl_semantics::vp::{Switches, Trace, vp};
-use heyvl_semantics::{Budget, Dependencies, Stopped};
+use heyvl_semantics::engine::Dependencies;
+use heyvl_semantics::engine::Program;
+use heyvl_semantics::engine::core::Core;
+use heyvl_semantics::engine::terms::{Features, TermId, Terms};
+use heyvl_semantics::engine::vp::{Switches, Trace, vp};
+use heyvl_semantics::ir::{Direction, ProcId};
+use heyvl_semantics::{Budget, Stopped};
 
 use crate::backend::{Assertion, Check, Reply, Solver};
 use crate::lower::{Encoding, Lowering};
@@ -137,13 +139,13 @@ impl<'a> Prover<'a> {
     pub fn under(
         program: &Arc<Program>,
         dependencies: &Dependencies,
-        in_force: &heyvl_semantics::Theory,
+        in_force: &heyvl_semantics::engine::Theory,
         budget: &Budget,
         encoding: Encoding,
         solver: &'a mut Solver,
     ) -> Result<Self, Stopped> {
         // The work that Z3 needs depends on what its context did before, and so on the number of workers.
-        if budget.solver_resources().is_some() {
+        if budget.limits().solver_resources().is_some() {
             *solver = Solver::default();
         }
         let mut prover = match definitions::read_from_axioms(program, in_force, budget, solver)? {
@@ -163,7 +165,7 @@ impl<'a> Prover<'a> {
     fn plain(
         program: &Arc<Program>,
         dependencies: &Dependencies,
-        in_force: &heyvl_semantics::Theory,
+        in_force: &heyvl_semantics::engine::Theory,
         budget: &Budget,
         encoding: Encoding,
         solver: &'a mut Solver,

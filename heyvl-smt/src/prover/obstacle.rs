@@ -1,7 +1,7 @@
 //! What in an undecided formula is likely to blame.
 
+use heyvl_semantics::engine::terms::{Features, Term, TermId};
 use heyvl_semantics::ir::FuncId;
-use heyvl_semantics::terms::{Features, Term, TermId};
 
 use super::Prover;
 

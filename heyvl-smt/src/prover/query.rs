@@ -1,6 +1,6 @@
 //! What is asked, and what is kept from one check of it to the next.
 
-use heyvl_semantics::terms::TermId;
+use heyvl_semantics::engine::terms::TermId;
 
 use crate::backend::Assertion;
 use crate::schedule::Attempt;

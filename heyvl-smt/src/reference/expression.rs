@@ -90,7 +90,7 @@ impl Writer<'_> {
                 (self.quantified(*quantifier, vars, triggers, body, place)?, vec![])
             }
             ExprKind::Call(func, arguments) => {
-                let typed = arguments.iter().zip(&program[*func].parameters);
+                let typed = arguments.iter().zip(program[*func].parameters());
                 let form = super::apply(&self.func(*func)?, &vec!["#".into(); arguments.len()]);
                 (form, typed.map(|(argument, parameter)| (argument, parameter.ty(), None)).collect())
             }
@@ -206,20 +206,20 @@ impl Writer<'_> {
             return Ok(name.clone());
         }
         let func = &self.program[id];
-        let name = self.fresh("f", &func.name);
+        let name = self.fresh("f", func.name());
         self.funcs.insert(id, name.clone());
-        let parameters: Vec<_> = func.parameters.iter().map(|var| self.number(var)).collect();
+        let parameters: Vec<_> = func.parameters().iter().map(|var| self.number(var)).collect();
         // A trigger can match only a function that is declared.
         let is_macro = !self.dependencies.is_recursive(id) && !self.dependencies.is_matched(id);
-        if let Some(body) = func.body.as_ref().filter(|_| is_macro) {
-            let (bindings, sort) = (self.bindings(parameters)?, self.sort(&func.result)?);
-            let body = deep(|| self.expr(body, &func.result, None))?;
+        if let Some(body) = func.body().filter(|_| is_macro) {
+            let (bindings, sort) = (self.bindings(parameters)?, self.sort(func.result())?);
+            let body = deep(|| self.expr(body, func.result(), None))?;
             return self.command(format!("(define-fun {name} ({bindings}) {sort} {body})")).map(|()| name);
         }
-        let call = self.declare(&name, &parameters, &func.result)?;
-        self.keep_in_type(&call, &parameters, &func.result)?;
-        if let Some(body) = &func.body {
-            let equation = format!("(= {call} {})", deep(|| self.expr(body, &func.result, None))?);
+        let call = self.declare(&name, &parameters, func.result())?;
+        self.keep_in_type(&call, &parameters, func.result())?;
+        if let Some(body) = func.body() {
+            let equation = format!("(= {call} {})", deep(|| self.expr(body, func.result(), None))?);
             let always = self.forall(&parameters, equation, &[call])?;
             self.command(format!("(assert {always})"))?;
         }

@@ -13,9 +13,11 @@ mod types;
 
 use std::collections::BTreeSet;
 
-use heyvl_semantics::core::Core;
-use heyvl_semantics::ir::{Expr, FuncId, Program, Type, Var};
-use heyvl_semantics::{Budget, Dependencies, Stopped, Theory};
+use heyvl_semantics::engine::Program;
+use heyvl_semantics::engine::core::Core;
+use heyvl_semantics::engine::{Dependencies, Theory};
+use heyvl_semantics::ir::{Expr, FuncId, Type, Var};
+use heyvl_semantics::{Budget, Stopped};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use solve::{Confirmation, solve};
@@ -124,7 +126,7 @@ impl<'a> Writer<'a> {
 
     /// Fails if a text of this length is past the limits.
     fn afford(&self, bytes: usize) -> Result<(), Stopped> {
-        let limit = self.budget.nodes();
+        let limit = self.budget.limits().nodes();
         if bytes / 16 > limit { Err(Stopped::Nodes(limit)) } else { self.budget.check() }
     }
 

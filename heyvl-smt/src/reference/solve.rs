@@ -28,7 +28,7 @@ pub fn solve(script: &str, solver: &mut Solver, budget: &Budget) -> Confirmation
         Setting { model_based: false, old_arithmetic: true, ..usual },
         Setting { engine: Engine::Tactic, ..usual },
     ];
-    let (most, mut reason) = (budget.solver_resources().unwrap_or(u32::MAX), String::new());
+    let (most, mut reason) = (budget.limits().solver_resources().unwrap_or(u32::MAX), String::new());
     // Each attempt expands the script anew, so the rounds grow faster than those of the main route.
     for round in (1..).step_by(2) {
         let (resources, mut kept) = (schedule::resources(round).min(most), Vec::new());

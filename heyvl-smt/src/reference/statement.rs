@@ -1,8 +1,8 @@
 //! The table of vp.
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::core::{Core, Op, StmtId};
-use heyvl_semantics::eval::outcomes;
+use heyvl_semantics::engine::core::{Core, Op, StmtId};
+use heyvl_semantics::engine::eval::outcomes;
 use heyvl_semantics::ir::Direction::{Down, Up};
 use heyvl_semantics::ir::{Choice, Distribution, Expr, Type, Var};
 use heyvl_syntax::deep;

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::Break;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::terms::{Evaluation, Features, TermId};
+use heyvl_semantics::engine::terms::{Evaluation, Features, TermId};
 
 use super::models::confirmed;
 use super::relaxation::relaxed;
@@ -85,7 +85,7 @@ impl ByCases {
                             &search.prover.terms,
                             &search.theory,
                             search.formula,
-                            choices
+                            *choices
                         )));
                     }
                     Reply::Exhausted | Reply::Unknown(_) => {}

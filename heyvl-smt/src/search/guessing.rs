@@ -2,8 +2,8 @@
 //!
 //! Most wrong claims are wrong near 0, and such a state is also the easiest to read.
 
+use heyvl_semantics::engine::terms::{Evaluation, Term, TermId, Terms};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Evaluation, Term, TermId, Terms};
 use heyvl_semantics::{Number, Rational, Value};
 
 use super::{Search, Step, Technique};

@@ -1,6 +1,6 @@
 //! Trying large whole numbers, for counterexamples that lie deeper than definitions are unfolded.
 
-use heyvl_semantics::terms::{Evaluation, Sort, Term, TermId};
+use heyvl_semantics::engine::terms::{Evaluation, Sort, Term, TermId};
 use heyvl_semantics::{Rational, Value};
 
 use super::{GO_ON, Search, Step, Technique};

@@ -1,6 +1,6 @@
 //! Proving lemmas once a query turns out to need more than unfolding.
 
-use heyvl_semantics::terms::Features;
+use heyvl_semantics::engine::terms::Features;
 
 use super::{GO_ON, Search, Step, Technique};
 use crate::prover::{Effort, Scope};

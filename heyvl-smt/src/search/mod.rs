@@ -13,7 +13,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::Arc;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::terms::TermId;
+use heyvl_semantics::engine::terms::TermId;
 
 use crate::cases::degree;
 use crate::model::Model;
@@ -134,7 +134,7 @@ impl<'s, 'a> Search<'s, 'a> {
             step!(technique.at_once(self));
         }
         self.query.misses = misses + 1;
-        let most = self.prover.terms.budget().degree();
+        let most = self.prover.terms.budget().limits().number_bits();
         match self.effort {
             Effort::Instant => return GO_ON,
             // Z3 would multiply it out, and heeds no interrupt while it does.
@@ -169,7 +169,7 @@ impl<'s, 'a> Search<'s, 'a> {
             Effort::Rounds(last) => round >= last,
             _ => round > 0 || is_decidable,
         };
-        match self.prover.terms.budget().solver_resources() {
+        match self.prover.terms.budget().limits().solver_resources() {
             Some(limit) if !enough && self.may_progress && schedule::resources(round) >= limit => {
                 Err(Stopped::SolverResources(limit))
             }

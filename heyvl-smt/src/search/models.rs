@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use heyvl_semantics::terms::{Evaluation, Head, Sort, Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Evaluation, Head, Sort, Term, TermId, Terms};
 
 use crate::model::{Choices, Model};
 use crate::theory::Theory;

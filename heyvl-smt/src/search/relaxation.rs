@@ -1,8 +1,8 @@
 //! Reading whole numbers as reals, over which polynomial inequalities can be decided.
 
 use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::terms::{Sort, Term, TermId, Terms};
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::{Sort, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 /// A formula over real and Boolean symbols that can be made true if `formula` can.

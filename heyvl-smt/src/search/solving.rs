@@ -4,8 +4,8 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::terms::TermId;
 use heyvl_semantics::ir::Type;
-use heyvl_semantics::terms::TermId;
 use rustc_hash::FxHashSet;
 
 use super::models::{all_small, confirmed};
@@ -30,13 +30,13 @@ impl Technique for Solving {
             let step = match ask(search, search.assumptions, attempt, round)? {
                 Reply::Unsat(core) => Break(Answer::Unsat(core)),
                 Reply::Sat(choices) => {
-                    let model = match confirmed(&search.prover.terms, &search.theory, search.formula, choices)
-                    {
-                        // Any model shows that more resources will not make this round a proof.
-                        None if search.query.wants_proof => break,
-                        None if search.shape.definitions => small_model(search, attempt, round)?,
-                        model => model,
-                    };
+                    let model =
+                        match confirmed(&search.prover.terms, &search.theory, search.formula, *choices) {
+                            // Any model shows that more resources will not make this round a proof.
+                            None if search.query.wants_proof => break,
+                            None if search.shape.definitions => small_model(search, attempt, round)?,
+                            model => model,
+                        };
                     search.solved(model)?
                 }
                 Reply::Exhausted => {
@@ -77,7 +77,7 @@ fn small_model(search: &mut Search<'_, '_>, attempt: Attempt, round: u32) -> Res
         (terms.fresh("small", Type::Bool), all_small(terms, search.formula, search.query.unfolding.depth));
     search.query.assertions.push(Assertion::Formula(terms.only_if(small, bounded)));
     Ok(match ask(search, &[search.assumptions, &[(small, true)]].concat(), attempt, round)? {
-        Reply::Sat(choices) => confirmed(&search.prover.terms, &search.theory, search.formula, choices),
+        Reply::Sat(choices) => confirmed(&search.prover.terms, &search.theory, search.formula, *choices),
         _ => None,
     })
 }

@@ -4,8 +4,8 @@
 //! `head(cons(x, l)) == x`, so that it also computes with the elements of a domain.
 
 use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::terms::{Features, Sort, Term, TermId, Terms};
 use heyvl_semantics::ir::{BinaryOp, Expr, ExprKind, Quantifier, UnaryOp, Var};
-use heyvl_semantics::terms::{Features, Sort, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Theory;

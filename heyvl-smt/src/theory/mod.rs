@@ -7,8 +7,9 @@ mod unfolding;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-use heyvl_semantics::terms::{Defined, Features, Function, Term, TermId, Terms};
-use heyvl_semantics::{Dependencies, Stopped};
+use heyvl_semantics::Stopped;
+use heyvl_semantics::engine::Dependencies;
+use heyvl_semantics::engine::terms::{Defined, Features, Function, Term, TermId, Terms};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use compute::Computation;
@@ -50,10 +51,10 @@ impl Theory {
         terms: &mut Terms,
         lowering: &mut Lowering,
         dependencies: &Dependencies,
-        in_force: &heyvl_semantics::Theory,
+        in_force: &heyvl_semantics::engine::Theory,
     ) -> Result<(Theory, Computation), Stopped> {
         let program = terms.program().clone();
-        let defined = in_force.funcs.iter().copied().filter(|&func| program[func].body.is_some());
+        let defined = in_force.funcs.iter().copied().filter(|&func| program[func].body().is_some());
         let (kept, inlined): (Vec<_>, Vec<_>) =
             defined.partition(|&func| dependencies.is_recursive(func) || dependencies.is_matched(func));
         inlined.into_iter().for_each(|func| terms.inline(func));
@@ -61,7 +62,7 @@ impl Theory {
         for func in kept {
             let function = terms.function(func);
             let parameters: Vec<_> = program[func]
-                .parameters
+                .parameters()
                 .iter()
                 .map(|var| terms.fresh(var.name(), var.ty().clone()))
                 .collect();

@@ -4,7 +4,7 @@
 //! quantifiers. Any values in their types make a true instance, so the matching need not be exact.
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::terms::{Head, Sort, Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Head, Sort, Term, TermId, Terms};
 use rustc_hash::FxHashMap;
 
 /// The calls that are tried for one pattern, and the instances of one lemma at a time.

@@ -1,7 +1,7 @@
 //! Instances of definitions and lemmas for the calls in a query, one level at a time.
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::terms::{Term, TermId, Terms};
+use heyvl_semantics::engine::terms::{Term, TermId, Terms};
 use rustc_hash::FxHashSet;
 
 use super::{Computation, Theory};

@@ -3,7 +3,7 @@
 use super::tree::{Builder, Built, Children, Pair};
 use super::{Precedence, Rule};
 use crate::ast::{BinaryOp, Expr, Quantifier, Trigger, UnaryOp};
-use crate::grouping::{Chain, Table, tables_agree};
+use crate::engine::grouping::{Chain, Table, tables_agree};
 use crate::{Diagnostic, Span, codes};
 
 impl<'a> Builder<'a> {

@@ -122,6 +122,14 @@ pub fn parse_expr(source: &Source, options: &ParseOptions) -> Result<ast::Expr, 
     tree::Builder::new(source, options).lone_expr(pairs(source, options, Rule::lone_expr)?)
 }
 
+/// Parses a text that lists variables as parameters are listed: `n: UInt, done: Bool`.
+///
+/// # Errors
+/// As for [`parse`].
+pub fn parse_bindings(source: &Source, options: &ParseOptions) -> Result<Vec<ast::Binding>, Vec<Diagnostic>> {
+    tree::Builder::new(source, options).lone_bindings(pairs(source, options, Rule::bindings)?)
+}
+
 fn pairs<'a>(
     source: &'a Source,
     options: &ParseOptions,

@@ -70,6 +70,10 @@ impl<'a> Builder<'a> {
         }
     }
 
+    pub(super) fn lone_bindings(mut self, pairs: Pairs<'a, Rule>) -> Result<Vec<Binding>, Vec<Diagnostic>> {
+        self.bindings(&mut Children(pairs.peekable())).map_err(|TooDeep| self.errors)
+    }
+
     pub(super) fn file(mut self, pairs: Pairs<'a, Rule>) -> Result<File, Vec<Diagnostic>> {
         let pairs = pairs.filter(|pair| pair.as_rule() != Rule::EOI);
         let decls = if self.options.is_raw() {

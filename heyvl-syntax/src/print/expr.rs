@@ -3,7 +3,7 @@
 use super::Printer;
 use crate::ast::{BinaryOp, Expr, ExprKind, Name, UnaryOp};
 use crate::deep;
-use crate::grouping::{Table, is_associative};
+use crate::engine::grouping::{Table, is_associative};
 
 /// An expression for a message, or `…` if it is long.
 pub(crate) fn abridged(expr: &Expr) -> String {

@@ -173,7 +173,6 @@ impl Rational {
     }
 
     /// The largest number of which both are whole multiples.
-    #[doc(hidden)]
     pub fn gcd(&self, other: &Rational) -> Rational {
         if let (Repr::Small(a, b), Repr::Small(c, d)) = (&self.0, &other.0) {
             let numerator = a.unsigned_abs().gcd(&c.unsigned_abs());

@@ -1,0 +1,41 @@
+//! **Unstable.** Slicing with a prover and a verdict that are at hand, for the crate `heyvl`. Any release may
+//! change it.
+
+use heyvl_semantics::Number;
+use heyvl_semantics::engine::core::Core;
+use heyvl_syntax::Diagnostic;
+
+pub use crate::candidates::Granularity;
+pub use crate::explain::Failure;
+use crate::findings::in_source_order;
+pub use crate::search::{Subject, error_slices, verifying_slice};
+pub use crate::slice::add_side_conditions;
+pub use crate::stuck::obligations;
+use crate::{Evidence, Slice};
+
+/// The sliced program, made by plain deletion from the proc with its loops and calls rewritten.
+pub fn core(slice: &Slice) -> Core {
+    slice.core()
+}
+
+/// Replaces the findings and the notes of a slice, which may move to other places.
+pub fn reword(slice: &mut Slice, mut reword: impl FnMut(Diagnostic) -> Option<Diagnostic>) {
+    slice.findings = in_source_order(slice.findings.drain(..).filter_map(&mut reword).collect());
+    slice.notes = slice.notes.drain(..).filter_map(reword).collect();
+}
+
+/// The states that a slice shows.
+pub fn evidence_mut(slice: &mut Slice) -> impl Iterator<Item = &mut Evidence> {
+    slice.evidence.iter_mut().chain(&mut slice.broken_bound)
+}
+
+/// Gives the variables of a state and its runs other names.
+pub fn rename(evidence: &mut Evidence, rename: &dyn Fn(&str) -> String) {
+    evidence.state.iter_mut().for_each(|binding| binding.name = rename(&binding.name));
+    evidence.runs.iter_mut().for_each(|run| run.rename(rename));
+}
+
+/// The same state with another bound and value.
+pub fn with_sides(evidence: Evidence, bound: Option<Number>, value: Option<Number>) -> Evidence {
+    Evidence { bound, value, ..evidence }
+}
