@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Checks that the light crates stay light: no Z3 below heyvl-smt, and no terminal, JSON or editor
-# crates in heyvl without its features.
+# Checks that the light crates stay light: no Z3 where nothing is solved, and no terminal, JSON, plotting
+# or editor crates in heyvl without its features.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 z3='z3.*'
-presentation='anst.*|annotate-snippets|clap.*|console|indicatif|termcolor|signal-hook.*|serde.*|encoding_rs|.*lsp.*'
+presentation='anst.*|annotate-snippets|clap.*|console|indicatif|termcolor|signal-hook.*|serde.*|encoding_rs|plotters.*|.*lsp.*'
 
 # Prints the crates that match $2 among all that building the package $1 needs, on any platform.
 needed() {
@@ -33,5 +33,6 @@ done
 
 forbid heyvl-syntax "$z3|$presentation"
 forbid heyvl-semantics "$z3|$presentation"
+forbid heyvl-explore "$z3|$presentation"
 forbid heyvl "$presentation"
 echo 'The layers are in order.'

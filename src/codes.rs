@@ -1,5 +1,6 @@
 //! The code of each diagnostic, to compare with [`Diagnostic::code`](crate::Diagnostic::code).
 
+pub use heyvl_explore::codes::*;
 pub use heyvl_semantics::codes::*;
 pub use heyvl_slice::codes::*;
 use heyvl_syntax::Code;
@@ -23,6 +24,14 @@ pub const SIDE_CONDITION_STATE: Code = Code::new("side-condition-state");
 pub const UNPROVED_LEMMA: Code = Code::new("unproved-lemma");
 /// The counterexample stands unless the axioms contradict each other.
 pub const UNCHECKED_AXIOMS: Code = Code::new("unchecked-axioms");
+/// There is no proof, and running the proc shows that its claim is false.
+pub const CLAIM_FALSE: Code = Code::new("claim-false");
+/// The proof fails, but running the proc on every input that the pres leave shows that its claim is true.
+pub const CLAIM_TRUE: Code = Code::new("claim-true");
+/// There is no proof, and running the proc on small inputs did not settle its claim.
+pub const CLAIM_TESTED: Code = Code::new("claim-tested");
+/// One of the likeliest runs whose own value misses the bound of a false claim.
+pub const LIKELY_RUN: Code = Code::new("likely-run");
 
 /// The axioms that a proc reaches prove anything.
 pub const CONTRADICTORY_AXIOMS: Code = Code::new("contradictory-axioms");

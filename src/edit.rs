@@ -157,7 +157,10 @@ impl Verifier {
             .filter(|wish| !wish.candidates.is_empty())
             .collect();
         let mut editor = Editor {
-            verifier: self.clone().with_slicing(SliceOptions::default().without_error_slices()),
+            verifier: self
+                .clone()
+                .with_slicing(SliceOptions::default().without_error_slices())
+                .with_exploration(false),
             loader: loader.clone().with_cancel(self.settings.cancel.clone()),
             original: program,
             callers,

@@ -28,6 +28,8 @@ impl Verifier {
         let (dependencies, warnings, silence) =
             (Dependencies::new(&typed), program.warnings().to_vec(), program.0.silence.clone());
         Ok(Program(Arc::new(Checked {
+            rules: program.0.rules.clone(),
+            context: Default::default(),
             sources,
             typed: typed.into(),
             dependencies,

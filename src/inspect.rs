@@ -52,6 +52,15 @@ impl From<Stopped> for InspectError {
     }
 }
 
+impl From<heyvl_semantics::Error> for InspectError {
+    fn from(error: heyvl_semantics::Error) -> Self {
+        match error {
+            heyvl_semantics::Error::Stopped(stopped) => stopped.into(),
+            other => InspectError::NoValue(other.to_string()),
+        }
+    }
+}
+
 impl Verifier {
     /// A proc with its loops and calls rewritten, as a HeyVL file with the domains that it needs.
     /// Each side condition is a further proc.
@@ -164,7 +173,7 @@ pub(crate) fn sliced(program: &Program, name: &str, slice: &Slice) -> Result<(Pr
     if fits { Ok((id, core)) } else { Err(InspectError::ForeignSlice) }
 }
 
-fn find(program: &Program, name: &str) -> Result<ProcId, InspectError> {
+pub(crate) fn find(program: &Program, name: &str) -> Result<ProcId, InspectError> {
     let found = program.checked_procs().find(|(_, proc)| *proc.name() == *name);
     found.map(|(id, _)| id).ok_or_else(|| InspectError::NoProc(name.into()))
 }

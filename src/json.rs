@@ -15,8 +15,8 @@ mod schema;
 
 use std::fmt::{self, Write};
 
-use self::schema::{FileEntry, ProcEntry, Root, Scope};
-use crate::{Diagnostic, ProcReport, Rejected, Report, Source, Sources, Span};
+use self::schema::{Entry, FileEntry, Root, Scope};
+use crate::{Diagnostic, ProcReport, Rejected, Report, Source, Sources, Span, ValueTable};
 
 /// The results for any number of files. It prints as JSON on one line, free of control characters.
 #[derive(Clone, Debug, Default)]
@@ -83,14 +83,21 @@ impl Document {
     pub fn add_proc(&mut self, proc: &ProcReport) {
         let (timings, warnings_are_errors) = (self.timings, self.warnings_are_errors);
         let (file, scope) = self.home(proc.span());
-        file.procs.push(scope.proc(proc, timings, warnings_are_errors));
+        file.procs.push(Entry::Verdict(scope.proc(proc, timings, warnings_are_errors).into()));
+    }
+
+    /// Adds true values of that program, as one proc without a verdict for each row.
+    pub fn add_values(&mut self, table: &ValueTable) {
+        let (file, scope) = self.home(table.span());
+        file.procs.extend(table.rows().iter().map(|row| Entry::Value(scope.value(table, row).into())));
     }
 
     /// **Unstable.** Adds a proc of that program which got no report, as unknown for this reason.
     #[cfg(feature = "unstable")]
     pub fn add_unfinished(&mut self, name: &str, span: Span, reason: &str) {
         let (file, scope) = self.home(span);
-        file.procs.push(ProcEntry { reason: Some(reason.into()), ..scope.unknown_proc(name, span) });
+        let entry = schema::ProcEntry { reason: Some(reason.into()), ..scope.unknown_proc(name, span) };
+        file.procs.push(Entry::Verdict(entry.into()));
     }
 
     /// **Unstable.** Records, as `stopped`, why the run ended early, so that files may be missing.

@@ -80,6 +80,25 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! # Finding the true value
+//!
+//! A proof can fail although its claim is true. [`Verifier::value`] runs the proc itself, so its loops need no
+//! rules. After a failed proof, the verifier does that on small inputs, to say whether the claim is false.
+//!
+//! ```
+//! use heyvl::{Loader, Sources, Value, Verifier};
+//!
+//! let mut sources = Sources::new();
+//! sources.add("tries.heyvl", "@ert coproc tries(p: UReal) -> (done: Bool) post 0 {
+//!     done = false
+//!     while !done { done = flip(p); reward 1 }
+//! }");
+//! let program = Loader::default().with_optional_rules(true).load(sources)?;
+//! let value = Verifier::default().value(&program, "tries", [("p", Value::from("1/6".parse::<heyvl::Rational>()?))])?;
+//! assert_eq!(value.exact(), Some(&6.into()));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! # Writing a frontend
 //!
 //! Build an [`ast::File`] whose spans point into your own source. Findings come back at those spans,
@@ -133,6 +152,8 @@
 //! |---|---|
 //! | `render` | the module `render`: reports as text for a terminal |
 //! | `json` | the module `json`: reports as the command line prints them |
+//! | `jani` | `Explorer::jani`: a proc as a model for a model checker |
+//! | `plot` | `ValueTable::plot`: true values beside the claimed bound, as SVG |
 //! | `decode` | the function `decode`: texts from files in UTF-16 or a legacy encoding |
 //! | `vendored`, `gh-release` | a Z3 that is built or downloaded, in place of the system's |
 //!
@@ -152,18 +173,23 @@ mod decode;
 mod dispatch;
 mod edit;
 mod entailment;
+mod exploring;
 mod inspect;
 #[cfg(feature = "json")]
 pub mod json;
 mod judge;
 mod loader;
 mod outline;
+#[cfg(feature = "plot")]
+mod plot;
 mod program;
+mod real_slice;
 #[cfg(feature = "render")]
 pub mod render;
 mod report;
 mod settings;
 mod silence;
+mod table;
 mod verifier;
 mod worker;
 
@@ -171,6 +197,7 @@ mod worker;
 pub use decode::{DecodeError, decode};
 pub use dispatch::Event;
 pub use edit::{Edit, NoText, SlicedSource};
+pub use heyvl_explore::Valuation;
 pub use heyvl_semantics::{
     Cancel, Irrational, Limits, List, Number, ParseRationalError, Rational, Stopped, Value,
 };
@@ -183,8 +210,16 @@ pub use inspect::{InspectError, Vp};
 pub use loader::Loader;
 pub use outline::{Outline, Symbol, SymbolKind};
 pub use program::{Program, Rejected};
+pub use real_slice::RealSlice;
 pub use report::{Counterexample, ProcReport, Report, Timings, UnknownReason, Verdict};
+pub use table::ValueTable;
 pub use verifier::Verifier;
+
+/// Running a proc to find its true value. [`Verifier::explorer`] makes an [`Explorer`](explore::Explorer).
+pub mod explore {
+    pub use heyvl_explore::{Explorer, Run, Trial};
+    pub use heyvl_semantics::Error;
+}
 
 /// Search strategies, and what it takes to write one or to run one on another decision procedure.
 ///

@@ -1,6 +1,6 @@
 //! From texts or syntax trees to a program.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use heyvl_semantics::engine::Rules;
@@ -43,6 +43,13 @@ impl Loader {
     #[must_use]
     pub fn with_rule(self, rule: impl LoopRule + 'static) -> Self {
         Self { rules: self.rules.with(rule), ..self }
+    }
+
+    /// Whether a loop may go without a proof rule. Its proc then has true values, but its verdict is unknown.
+    /// By default such a loop is an error.
+    #[must_use]
+    pub fn with_optional_rules(self, are_optional: bool) -> Self {
+        Self { rules: self.rules.optional(are_optional), ..self }
     }
 
     /// Whether a warning that needs no solver rejects the program.
@@ -162,6 +169,8 @@ impl Loader {
             sources: found.sources,
             hazards: hazardous_declarations(&typed, &dependencies, budget)?,
             silence,
+            rules: self.rules.clone(),
+            context: OnceLock::new(),
             typed: Arc::new(typed),
             dependencies,
             warnings: found.diagnostics,

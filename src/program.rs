@@ -1,7 +1,10 @@
 //! A program that can be verified, or why some input is none.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+use heyvl_semantics::Context;
+use heyvl_semantics::engine::{self, Rules};
 
 use heyvl_semantics::engine::Dependencies;
 use heyvl_semantics::engine::lints::HazardsByProc;
@@ -24,6 +27,14 @@ pub(crate) struct Checked {
     pub(crate) silence: Silence,
     /// What read the sources, if they are HeyVL.
     pub(crate) loader: Option<Loader>,
+    pub(crate) rules: Rules,
+    pub(crate) context: OnceLock<Context>,
+}
+
+impl Checked {
+    pub(crate) fn context(&self) -> Context {
+        self.context.get_or_init(|| engine::context(&self.typed, &self.rules)).clone()
+    }
 }
 
 impl Program {
@@ -50,6 +61,11 @@ impl Program {
     /// The procs that get a verdict, which are those with a body: each name, and where it stands.
     pub fn procs(&self) -> impl Iterator<Item = (&str, Span)> {
         self.checked_procs().map(|(_, proc)| (proc.name(), proc.name_span()))
+    }
+
+    /// Its declarations, for `heyvl-semantics` and the crates that are built on that.
+    pub fn context(&self) -> Context {
+        self.0.context()
     }
 
     pub(crate) fn checked_procs(&self) -> impl Iterator<Item = (ir::ProcId, &ir::Proc)> {

@@ -16,6 +16,7 @@ mod explanation;
 #[cfg_attr(not(feature = "unstable"), allow(dead_code, unreachable_pub))]
 mod summary;
 mod text;
+mod values;
 mod wording;
 
 use annotate_snippets::renderer::{AnsiColor, Style};
@@ -108,12 +109,16 @@ impl Renderer {
             Verdict::Verified => (proc.notes(), &[][..]),
             _ => (&[][..], proc.notes()),
         };
+        let (truths, notes): (Vec<_>, Vec<_>) =
+            notes.iter().cloned().partition(explanation::is_about_the_claim);
+        lines.extend(truths.iter().map(|note| note.message().to_owned()));
         lines.extend(trusted.iter().take(MAX_TRUSTED).map(brief));
         if trusted.len() > MAX_TRUSTED {
             lines.push(format!("note: … and {} more like these", trusted.len() - MAX_TRUSTED));
         }
         let is_quiet = |slice: &Slice| verdict == Verdict::Verified && slice.findings().is_empty();
-        let mut blocks = String::new();
+        let mut blocks =
+            String::from_iter(proc.real_slice().map(|slice| self.block(&[explanation.real_slice(slice)])));
         for (index, slice) in proc.slices().iter().enumerate() {
             if is_quiet(slice) {
                 lines.push(wording::without_hints(slice));
@@ -125,8 +130,7 @@ impl Renderer {
         lines.extend(self.timings.then(|| wording::timings(proc.timings())));
         text.extend(lines.iter().map(|line| format!("    {}\n", message(line))));
 
-        let (obligations, notes): (Vec<_>, Vec<_>) =
-            notes.iter().cloned().partition(explanation::is_obligation);
+        let (obligations, notes): (Vec<_>, Vec<_>) = notes.into_iter().partition(explanation::is_obligation);
         blocks += &self.diagnostics(sources, &notes);
         if !obligations.is_empty() {
             blocks += &self.block(&[explanation.obligations(&obligations)]);

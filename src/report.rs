@@ -9,6 +9,8 @@ use heyvl_slice::{Evidence, Slice, engine};
 use heyvl_smt::engine::Undecided;
 use heyvl_syntax::{Diagnostic, Sources, Span};
 
+use crate::{RealSlice, Valuation};
+
 /// The answer for a proc. They are ordered from worst to best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -71,6 +73,7 @@ impl fmt::Display for UnknownReason {
 pub struct Counterexample {
     pub(crate) real: bool,
     pub(crate) evidence: Evidence,
+    pub(crate) truth: Option<Valuation>,
 }
 
 impl Counterexample {
@@ -102,9 +105,14 @@ impl Counterexample {
         self.evidence.bound()
     }
 
-    /// vp of the body there, if it can be computed exactly.
+    /// vp of the body there, or the true value if the proc was run, if that can be computed exactly.
     pub fn value(&self) -> Option<&Number> {
         self.evidence.value()
+    }
+
+    /// What is known of the true value there, if running the proc is what found this counterexample.
+    pub fn true_value(&self) -> Option<&Valuation> {
+        self.truth.as_ref()
     }
 }
 
@@ -166,6 +174,7 @@ pub struct ProcReport {
     pub(crate) counterexample: Option<Counterexample>,
     pub(crate) reason: Option<UnknownReason>,
     pub(crate) slices: Vec<Slice>,
+    pub(crate) real_slice: Option<RealSlice>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) notes: Vec<Diagnostic>,
     pub(crate) timings: Timings,
@@ -184,6 +193,7 @@ impl ProcReport {
             counterexample: None,
             reason: None,
             slices: Vec::new(),
+            real_slice: None,
             warnings: Vec::new(),
             notes: Vec::new(),
             timings: Timings::default(),
@@ -228,7 +238,12 @@ impl ProcReport {
         &self.slices
     }
 
-    /// The errors or hints of all its slices.
+    /// If running the proc has shown that its claim is false, the part of it that does.
+    pub fn real_slice(&self) -> Option<&RealSlice> {
+        self.real_slice.as_ref()
+    }
+
+    /// The errors or hints of all its [`slices`](Self::slices).
     pub fn findings(&self) -> impl Iterator<Item = &Diagnostic> {
         self.slices.iter().flat_map(Slice::findings)
     }
@@ -288,6 +303,7 @@ impl ProcReport {
     pub fn with_counterexample_sides(self, bound: Option<Number>, value: Option<Number>) -> Self {
         let restated = |found: Counterexample| Counterexample {
             evidence: engine::with_sides(found.evidence, bound, value),
+            truth: None,
             ..found
         };
         Self { counterexample: self.counterexample.map(restated), ..self }
@@ -316,6 +332,10 @@ impl ProcReport {
         let found = self.counterexample.iter_mut().map(|found| &mut found.evidence);
         let all = found.chain(self.slices.iter_mut().flat_map(engine::evidence_mut));
         all.for_each(|evidence| engine::rename(evidence, &rename));
+        self.real_slice
+            .iter_mut()
+            .flat_map(|slice| &mut slice.runs)
+            .for_each(|run| engine::rename_run(run, &rename));
         self
     }
 
@@ -324,7 +344,8 @@ impl ProcReport {
     #[must_use]
     pub fn reworded(mut self, mut reword: impl FnMut(Diagnostic) -> Option<Diagnostic>) -> Self {
         self.slices.iter_mut().for_each(|slice| engine::reword(slice, &mut reword));
-        for list in [&mut self.notes, &mut self.warnings] {
+        let real = self.real_slice.iter_mut().flat_map(|slice| [&mut slice.findings, &mut slice.notes]);
+        for list in real.chain([&mut self.notes, &mut self.warnings]) {
             *list = list.drain(..).filter_map(&mut reword).collect();
         }
         self

@@ -12,6 +12,7 @@ pub(crate) struct Settings {
     pub(crate) keeps_smt_scripts: bool,
     pub(crate) keeps_obligations: bool,
     pub(crate) confirms: bool,
+    pub(crate) skips_exploration: bool,
 }
 
 impl Settings {

@@ -95,6 +95,13 @@ impl Verifier {
         Self { settings: Settings { keeps_obligations, ..self.settings }, ..self }
     }
 
+    /// Whether a proc with a loop or a call that gets no proof is run on small inputs, to tell a false claim
+    /// from a failed proof. That takes a few milliseconds and never changes a verdict. It is on by default.
+    #[must_use]
+    pub fn with_exploration(self, explores: bool) -> Self {
+        Self { settings: Settings { skips_exploration: !explores, ..self.settings }, ..self }
+    }
+
     /// The version of the Z3 library in use.
     pub fn z3_version() -> &'static str {
         Solver::version()

@@ -19,19 +19,22 @@ pub(crate) struct SmtFolder {
     /// It stands before each `N`, so that two kinds of script can share a folder.
     prefix: &'static str,
     scripts: Scripts,
-    /// In lower case, since some file systems tell no more apart.
-    taken: HashSet<String>,
+    stems: Stems,
 }
+
+/// The names `FILE.PROC` that are taken in one folder, in lower case, since some file systems tell no more apart.
+#[derive(Default)]
+pub(crate) struct Stems(HashSet<String>);
 
 impl SmtFolder {
     pub(crate) fn create(path: &Path, prefix: &'static str, scripts: Scripts) -> io::Result<Self> {
         fs::create_dir_all(path)?;
-        Ok(Self { path: path.into(), prefix, scripts, taken: HashSet::new() })
+        Ok(Self { path: path.into(), prefix, scripts, stems: Stems::default() })
     }
 
     /// Writes the scripts of a proc that is declared in `file`.
     pub(crate) fn write(&mut self, file: &str, proc: &ProcReport) -> io::Result<()> {
-        let stem = self.fresh_stem(file, proc.name());
+        let stem = self.stems.fresh(file, proc.name());
         for (script, number) in (self.scripts)(proc).iter().zip(1..) {
             let path = self.path.join(format!("{stem}.{}{number}.smt2", self.prefix));
             // What is there may be a link out of the folder. If it stays, `create_new` fails.
@@ -40,12 +43,14 @@ impl SmtFolder {
         }
         Ok(())
     }
+}
 
-    fn fresh_stem(&mut self, file: &str, proc: &str) -> String {
+impl Stems {
+    pub(crate) fn fresh(&mut self, file: &str, proc: &str) -> String {
         let file = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
         let wanted = format!("{}.{}", harmless(&file), harmless(proc));
         let (mut stem, mut copy) = (wanted.clone(), 1);
-        while !self.taken.insert(stem.to_ascii_lowercase()) {
+        while !self.0.insert(stem.to_ascii_lowercase()) {
             copy += 1;
             stem = format!("{wanted}-{copy}");
         }
@@ -63,15 +68,10 @@ mod tests {
 
     #[test]
     fn stems_are_distinct_and_name_no_other_folder() {
-        let mut folder = SmtFolder {
-            path: PathBuf::new(),
-            prefix: "",
-            scripts: ProcReport::smt_scripts,
-            taken: HashSet::new(),
-        };
-        assert_eq!(folder.fresh_stem("../a.heyvl", "../../p"), "a.______p");
-        assert_eq!(folder.fresh_stem("a.heyvl", "p'"), "a.p_");
-        assert_eq!(folder.fresh_stem("b/a.heyvl", "P_"), "a.P_-2");
-        assert_eq!(folder.fresh_stem("a", &"p".repeat(999)).len(), 2 + MAX_PART);
+        let mut stems = Stems::default();
+        assert_eq!(stems.fresh("../a.heyvl", "../../p"), "a.______p");
+        assert_eq!(stems.fresh("a.heyvl", "p'"), "a.p_");
+        assert_eq!(stems.fresh("b/a.heyvl", "P_"), "a.P_-2");
+        assert_eq!(stems.fresh("a", &"p".repeat(999)).len(), 2 + MAX_PART);
     }
 }

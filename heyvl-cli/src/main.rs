@@ -1,5 +1,6 @@
 //! The `heyvl` program.
 
+mod at;
 mod commands;
 mod dumps;
 mod lsp;

@@ -1,6 +1,6 @@
 //! The result of a frontend's work.
 
-use heyvl::{ProcReport, Program, Stopped, ast};
+use heyvl::{ProcReport, Program, Stopped, ValueTable, ast};
 
 /// What a frontend has to say about a file that it accepts.
 #[derive(Debug)]
@@ -14,4 +14,6 @@ pub enum Answer {
     Stopped(Stopped),
     /// A program, whose sources and warnings are shown, and a report for each of its procs.
     Checked(Program, Vec<ProcReport>),
+    /// A program, whose sources and warnings are shown, and true values as `heyvl value` prints them.
+    Values(Program, Vec<ValueTable>),
 }

@@ -176,6 +176,11 @@ pub fn run(
             output.begin(&program, &program.procs().collect::<Vec<_>>());
             procs.iter().for_each(|proc| output.finished(proc));
         }
+        Some(Ok(Answer::Values(program, tables))) => {
+            output.give_values();
+            output.begin(&program, &[]);
+            tables.iter().for_each(|table| output.values(table));
+        }
         Some(Err(rejected)) => output.rejected(&rejected),
     }
     output.finish().into()

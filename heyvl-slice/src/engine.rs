@@ -1,17 +1,18 @@
 //! **Unstable.** Slicing with a prover and a verdict that are at hand, for the crate `heyvl`. Any release may
 //! change it.
 
-use heyvl_semantics::Number;
 use heyvl_semantics::engine::core::Core;
-use heyvl_syntax::Diagnostic;
+use heyvl_semantics::{Number, Rational, Value};
+use heyvl_syntax::{Diagnostic, Span};
 
 pub use crate::candidates::Granularity;
+use crate::explain::Binding;
 pub use crate::explain::Failure;
 use crate::findings::in_source_order;
 pub use crate::search::{Subject, error_slices, verifying_slice};
 pub use crate::slice::add_side_conditions;
 pub use crate::stuck::obligations;
-use crate::{Evidence, Slice};
+use crate::{Evidence, Run, Slice, SliceOptions};
 
 /// The sliced program, made by plain deletion from the proc with its loops and calls rewritten.
 pub fn core(slice: &Slice) -> Core {
@@ -38,4 +39,36 @@ pub fn rename(evidence: &mut Evidence, rename: &dyn Fn(&str) -> String) {
 /// The same state with another bound and value.
 pub fn with_sides(evidence: Evidence, bound: Option<Number>, value: Option<Number>) -> Evidence {
     Evidence { bound, value, ..evidence }
+}
+
+/// A state that no solver has found. Its lists are shown as text, like those of a model.
+pub fn evidence(
+    state: impl IntoIterator<Item = (String, Value)>,
+    bound: Option<Number>,
+    value: Option<Number>,
+) -> Evidence {
+    let binding = |(name, exact): (String, Value)| {
+        let shown = if let Value::List(list) = &exact {
+            Value::Opaque(list.to_string().into())
+        } else {
+            exact.clone()
+        };
+        Binding { name, shown, exact }
+    };
+    Evidence { state: state.into_iter().map(binding).collect(), bound, value, runs: Vec::new() }
+}
+
+/// A run with these samples: each its place, its target and its outcome.
+pub fn run(samples: Vec<(Span, String, Value)>, probability: Rational, value: Number) -> Run {
+    Run { samples, probability, value }
+}
+
+/// Gives the variables of a run other names.
+pub fn rename_run(run: &mut Run, rename: &dyn Fn(&str) -> String) {
+    run.rename(rename);
+}
+
+/// Whether these options ask for error slices.
+pub fn explains_errors(options: &SliceOptions) -> bool {
+    options.error.is_some()
 }

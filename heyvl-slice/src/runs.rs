@@ -23,9 +23,9 @@ const LISTED: usize = 8;
 /// All runs that start with the same samples.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Run {
-    samples: Vec<(Span, String, Value)>,
-    probability: Rational,
-    value: Number,
+    pub(crate) samples: Vec<(Span, String, Value)>,
+    pub(crate) probability: Rational,
+    pub(crate) value: Number,
 }
 
 impl Run {

@@ -25,7 +25,7 @@ use heyvl::{Limits, Loader, SliceOptions, Verifier};
 pub const DEFAULT_MEMORY: usize = 8192;
 
 /// Reading may always take this long, since a short `--timeout` may be meant for each of many procs.
-const READING: Duration = Duration::from_secs(2);
+pub const READING: Duration = Duration::from_secs(2);
 
 /// The format of the results, the time limit and the slicing flags.
 #[derive(Args, Clone, Debug)]
@@ -42,6 +42,10 @@ pub struct CommonFlags {
     /// The work of one check by Z3, in its own units; unlike the time, it is the same on every machine
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     rlimit: Option<u32>,
+
+    /// After a failed proof, do not run the program on small inputs to see whether the claim is false
+    #[arg(long)]
+    no_explore: bool,
 
     #[command(flatten)]
     slicing: SlicingFlags,
@@ -108,7 +112,10 @@ impl CommonFlags {
     /// A verifier with the time limit and the slicing that the flags ask for.
     pub fn verifier(&self) -> Verifier {
         let limits = self.rlimit.into_iter().fold(Limits::default(), Limits::with_solver_resources);
-        Verifier::default().with_limits(limits.with_timeout(self.timeout)).with_slicing(self.slice_options())
+        Verifier::default()
+            .with_limits(limits.with_timeout(self.timeout))
+            .with_slicing(self.slice_options())
+            .with_exploration(!self.no_explore)
     }
 
     /// The time limit.

@@ -7,7 +7,9 @@ use std::{env, fmt};
 
 use heyvl::json::Document;
 use heyvl::render::{Renderer, Summary, printable};
-use heyvl::{ProcReport, Program, Rejected, Source, Sources, Span, Stopped, UnknownReason, Verdict};
+use heyvl::{
+    ProcReport, Program, Rejected, Source, Sources, Span, Stopped, UnknownReason, ValueTable, Verdict,
+};
 
 use crate::Format;
 use crate::progress::Progress;
@@ -47,6 +49,10 @@ pub struct Output {
     /// Those of them that are finished, or given up.
     finished: HashMap<Span, Result<ProcReport, Stop>>,
     progress: Option<Progress>,
+    /// Whether the run gives true values, which need no count of verdicts.
+    gives_values: bool,
+    /// What the progress bar says of the proc that is awaited.
+    detail: String,
 }
 
 impl Output {
@@ -72,6 +78,8 @@ impl Output {
             waiting: VecDeque::new(),
             finished: HashMap::new(),
             progress: None,
+            gives_values: false,
+            detail: String::new(),
         }
     }
 
@@ -81,6 +89,32 @@ impl Output {
             self.printer = Printer::Json(document.with_one_entry_per_program(true));
         }
         self
+    }
+
+    /// Ends without a count of verdicts.
+    pub fn give_values(&mut self) {
+        self.gives_values = true;
+    }
+
+    /// Prints the true values of the next proc.
+    pub fn values(&mut self, table: &ValueTable) {
+        self.waiting.pop_front();
+        if table.rows().iter().any(|(_, value)| value.stopped() == Some(&Stopped::Time)) {
+            self.worsen(Status::Timeout);
+        }
+        match &mut self.printer {
+            Printer::Json(document) => document.add_values(table),
+            Printer::Text(renderer) if !table.rows().is_empty() => {
+                let text = renderer.values(&self.sources, table);
+                self.print(&text);
+            }
+            Printer::Text(_) => {}
+        }
+    }
+
+    /// Says on the progress bar how far the current proc is.
+    pub fn set_detail(&mut self, detail: String) {
+        self.detail = detail;
     }
 
     /// Shows the progress through this many inputs, if the standard error is a terminal.
@@ -98,7 +132,11 @@ impl Output {
         let Some(progress) = &mut self.progress else { return };
         progress.tick(self.waiting.len().saturating_sub(self.finished.len()), || {
             let Some((name, span)) = self.waiting.front() else { return String::new() };
-            printable(&format!("{}::{name}", self.sources.get(span.source()).map_or("", Source::name)))
+            printable(&format!(
+                "{}::{name}{}",
+                self.sources.get(span.source()).map_or("", Source::name),
+                self.detail
+            ))
         });
     }
 
@@ -126,6 +164,13 @@ impl Output {
     /// Counts procs that are left alone on request.
     pub fn skipped(&mut self, procs: usize) {
         self.summary.add_skipped(procs);
+    }
+
+    /// Prints errors about the current program, which fail the run.
+    pub fn refuse(&mut self, errors: &[heyvl::Diagnostic]) {
+        self.worsen(Status::Failure);
+        let text = Renderer::new().diagnostics(&self.sources, errors);
+        self.write(io::stderr(), &text).ok();
     }
 
     fn files(&mut self, sources: &Sources, diagnostics: &[heyvl::Diagnostic]) {
@@ -242,7 +287,7 @@ impl Output {
         self.progress = None;
         let stop = self.watchdog.stop();
         let reason = stop.map_or_else(|| Stopped::Cancelled.to_string(), |stop| stop.to_string());
-        while let Some((name, span)) = self.waiting.pop_front() {
+        while let Some((name, span)) = self.waiting.pop_front().filter(|_| !self.gives_values) {
             self.ending(&name, span, &reason);
         }
         if let Some(stop) = stop {
@@ -254,6 +299,9 @@ impl Output {
         }
         let last = match &self.printer {
             Printer::Json(document) => format!("{document}\n"),
+            Printer::Text(_) if self.gives_values => {
+                stop.map(|_| format!("stopped early: {reason}.\n")).unwrap_or_default()
+            }
             Printer::Text(_) => format!("{}\n", self.summary),
         };
         self.print(&last);
@@ -268,7 +316,8 @@ impl Output {
         self.status
     }
 
-    fn worsen(&mut self, status: Status) {
+    /// Makes the exit code at least this.
+    pub fn worsen(&mut self, status: Status) {
         self.status = self.status.max(status);
     }
 

@@ -5,8 +5,8 @@ use std::time::Duration;
 use serde::{Serialize, Serializer};
 
 use crate::{
-    Diagnostic, Evidence, Number, ProcReport, Run, Severity, Slice, SourceId, Sources, Span, Timings, Value,
-    Verdict,
+    Diagnostic, Evidence, Number, ProcReport, Run, Severity, Slice, SourceId, Sources, Span, Timings,
+    Valuation, Value, ValueTable,
 };
 
 #[derive(Clone, Debug, Serialize)]
@@ -27,7 +27,45 @@ impl Default for Root {
 pub(super) struct FileEntry {
     path: String,
     pub(super) diagnostics: Vec<DiagnosticEntry>,
-    pub(super) procs: Vec<ProcEntry>,
+    pub(super) procs: Vec<Entry>,
+}
+
+/// A proc with its verdict, or with its true value from one state.
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+pub(super) enum Entry {
+    Verdict(Box<ProcEntry>),
+    Value(Box<ValueEntry>),
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct ValueEntry {
+    name: String,
+    #[serde(flatten)]
+    place: Place,
+    #[serde(serialize_with = "in_order")]
+    state: Vec<(String, String)>,
+    value: BoundsEntry,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<String>,
+    states: usize,
+    notes: Vec<DiagnosticEntry>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct BoundsEntry {
+    lower: String,
+    upper: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(super) struct RealSliceEntry {
+    candidates: usize,
+    kept: usize,
+    guarantee: String,
+    notes: Vec<DiagnosticEntry>,
+    findings: Vec<DiagnosticEntry>,
+    runs: Vec<RunEntry>,
 }
 
 impl FileEntry {
@@ -49,6 +87,8 @@ pub(super) struct ProcEntry {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) counterexample: Option<CounterexampleEntry>,
     pub(super) slices: Vec<SliceEntry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) real_slice: Option<RealSliceEntry>,
     pub(super) notes: Vec<DiagnosticEntry>,
     pub(super) diagnostics: Vec<DiagnosticEntry>,
     pub(super) millis: f64,
@@ -61,6 +101,8 @@ pub(super) struct CounterexampleEntry {
     real: bool,
     #[serde(flatten)]
     evidence: EvidenceEntry,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    true_value: Option<BoundsEntry>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -159,8 +201,9 @@ pub(super) struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    #[cfg(feature = "unstable")]
     pub(super) fn unknown_proc(&self, name: &str, span: Span) -> ProcEntry {
-        let verdict = Verdict::Unknown.to_string();
+        let verdict = crate::Verdict::Unknown.to_string();
         ProcEntry { name: name.into(), place: self.place(span), verdict, ..ProcEntry::default() }
     }
 
@@ -175,13 +218,36 @@ impl Scope<'_> {
             verdict: proc.verdict().to_string(),
             reason: proc.reason().map(ToString::to_string),
             confirmed: proc.confirmed(),
-            counterexample: (proc.counterexample())
-                .map(|found| CounterexampleEntry { real: found.real, evidence: evidence(&found.evidence) }),
+            counterexample: (proc.counterexample()).map(|found| CounterexampleEntry {
+                real: found.real,
+                evidence: evidence(&found.evidence),
+                true_value: found.true_value().map(bounds),
+            }),
             slices: proc.slices().iter().map(|slice| self.slice(slice)).collect(),
+            real_slice: proc.real_slice().map(|slice| RealSliceEntry {
+                candidates: slice.candidate_count(),
+                kept: slice.kept().len(),
+                guarantee: slice.guarantee().to_string(),
+                notes: self.diagnostics(slice.notes()),
+                findings: self.diagnostics(slice.findings()),
+                runs: slice.runs().iter().map(|run| self.run(run)).collect(),
+            }),
             notes: self.diagnostics(proc.notes()),
             diagnostics,
             millis: millis(proc.timings().total()),
             timings: with_timings.then(|| timings(proc.timings())),
+        }
+    }
+
+    pub(super) fn value(&self, table: &ValueTable, (state, found): &(Vec<Value>, Valuation)) -> ValueEntry {
+        ValueEntry {
+            name: table.name().into(),
+            place: self.place(table.span()),
+            state: table.inputs().iter().cloned().zip(state.iter().map(value)).collect(),
+            value: bounds(found),
+            bound: found.claimed().map(number),
+            states: found.states(),
+            notes: self.diagnostics(found.notes()),
         }
     }
 
@@ -254,6 +320,10 @@ fn evidence(evidence: &Evidence) -> EvidenceEntry {
         bound: evidence.bound().map(number),
         value: evidence.value().map(number),
     }
+}
+
+fn bounds(value: &Valuation) -> BoundsEntry {
+    BoundsEntry { lower: number(value.lower()), upper: number(value.upper()) }
 }
 
 fn value(value: &Value) -> String {

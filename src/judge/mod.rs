@@ -1,9 +1,11 @@
 //! From the answers about a proc's obligations to its verdict.
 
 mod advice;
+mod blame;
 mod check;
 mod confirm;
 mod crosscheck;
+mod truth;
 mod warnings;
 
 use std::sync::Arc;
@@ -22,6 +24,7 @@ use heyvl_smt::engine::{Effort, Encoding, Proved, Prover, Solver, Statistics, Un
 use heyvl_syntax::{Diagnostic, Span};
 
 use self::check::{Check, check};
+pub(crate) use self::truth::context;
 use crate::program::Checked;
 use crate::settings::Settings;
 use crate::{Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, codes};
@@ -145,7 +148,7 @@ pub(crate) fn goal_alone(
     }
 }
 
-fn prover<'a>(
+pub(crate) fn prover<'a>(
     program: &Checked,
     id: ProcId,
     budget: &Budget,
@@ -286,6 +289,7 @@ impl<'a> Judge<'a> {
             Relation::NotShown(blame) => {
                 self.report.notes.push(blame);
                 self.pronounce(Verdict::Inconclusive);
+                self.seek_truth();
             }
             Relation::Contradicted(span, how) => self.contradicted(span, &how),
             Relation::Stopped(stopped) => {
@@ -355,12 +359,14 @@ impl<'a> Judge<'a> {
                     && matches!(self.approximates(refuting, Effort::Comparable), Relation::Shown(_));
                 Some(Counterexample {
                     real,
+                    truth: None,
                     evidence: failure.evidence(&mut self.prover.terms, core, inputs),
                 })
             }
             // A side condition is encoded with 0 and ∞, which mean nothing to the user.
             None => (states.first()).map(|state| Counterexample {
                 real: false,
+                truth: None,
                 evidence: heyvl_slice::engine::with_sides(state.clone(), None, None),
             }),
         };
@@ -376,6 +382,8 @@ impl<'a> Judge<'a> {
             self.report.notes.push(Diagnostic::note(codes::LEFT_OUT, self.proc.name_span(), message));
         }
         self.pronounce(Verdict::Refuted);
+        self.seek_truth();
+        self.observer.decided(&self.report);
         if let Some(failure) = goal {
             let subject = self.subject(&[]);
             self.report.slices = error_slices(&mut self.prover, &subject, failure, &self.settings.slicing);
@@ -425,6 +433,7 @@ impl<'a> Judge<'a> {
         self.report.notes.extend(advice::unproved_lemmas(&self.prover));
         self.pronounce(Verdict::Unknown);
         if is_stuck {
+            self.seek_truth();
             self.report
                 .notes
                 .extend(heyvl_slice::engine::obligations(&mut self.prover, &self.obligations.goal));

@@ -7,7 +7,7 @@ use annotate_snippets::{Group, Level, Message};
 use super::excerpt::{Mark, excerpt};
 use super::text::{message, printable};
 use super::{MAX_DIAGNOSTICS, group, labels, level, wording};
-use crate::{Diagnostic, ProcReport, Severity, Slice, Sources, Span, Verdict};
+use crate::{Diagnostic, ProcReport, RealSlice, Severity, Slice, Sources, Span, Verdict, codes};
 
 /// The notes whose words say what they are about, so that a line number does for their place.
 const SELF_CONTAINED: [&str; 3] = ["bound-exceeded", "any-post", "search"];
@@ -18,6 +18,10 @@ const MAX_CODES: usize = 3;
 
 pub(super) fn is_obligation(note: &Diagnostic) -> bool {
     note.code().as_str().starts_with("obligation-")
+}
+
+pub(super) fn is_about_the_claim(note: &Diagnostic) -> bool {
+    [codes::CLAIM_FALSE, codes::CLAIM_TRUE, codes::CLAIM_TESTED].contains(&note.code())
 }
 
 pub(super) struct Explanation<'a> {
@@ -32,8 +36,8 @@ impl Explanation<'_> {
         let (runs, notes): (Vec<_>, Vec<_>) =
             slice.notes().iter().take(MAX_DIAGNOSTICS).partition(|note| note.code().as_str() == RUN);
         let mut extent = wording::extent(slice).map(|text| Level::NOTE.with_name("slice").message(text));
-        let mut runs = self.runs(&runs);
-        let (mut groups, mut last) = (Vec::new(), self.findings(index, slice));
+        let mut runs = self.runs(&runs, &format!("{} runs together break the bound", runs.len()));
+        let (mut groups, mut last) = (Vec::new(), self.findings(wording::title(slice, index), findings));
         let mut shown: BTreeSet<_> = findings.iter().map(Diagnostic::span).collect();
         for (position, note) in notes.iter().enumerate() {
             let is_shown = shown.contains(&note.span());
@@ -54,11 +58,15 @@ impl Explanation<'_> {
         groups
     }
 
-    fn findings(&self, index: usize, slice: &Slice) -> Group<'static> {
-        let findings = slice.findings();
+    pub(super) fn real_slice(&self, slice: &RealSlice) -> Group<'static> {
+        let runs = self.runs(&Vec::from_iter(slice.notes()), "the likeliest runs that miss the bound");
+        self.findings(wording::real_title(slice), slice.findings()).elements(runs)
+    }
+
+    fn findings(&self, title: String, findings: &[Diagnostic]) -> Group<'static> {
         let severity =
             if self.proc.verdict() == Verdict::Verified { Severity::Hint } else { Severity::Error };
-        let mut title = level(severity).primary_title(wording::title(slice, index));
+        let mut title = level(severity).primary_title(title);
         let codes = distinct(findings.iter().map(|finding| finding.code().as_str()), MAX_CODES);
         if !codes.is_empty() {
             title = title.id(printable(&codes.join(", ")));
@@ -73,16 +81,14 @@ impl Explanation<'_> {
     }
 
     /// One list for the notes on runs. It takes their words, which a frontend may have changed.
-    fn runs(&self, notes: &[&Diagnostic]) -> Option<Message<'static>> {
+    fn runs(&self, notes: &[&Diagnostic], heading: &str) -> Option<Message<'static>> {
         let text = match notes {
             [] => return None,
             [only] => message(&self.brief(only)),
-            _ => {
-                notes.iter().fold(format!("{} runs together break the bound:", notes.len()), |list, note| {
-                    let text = self.brief(note);
-                    format!("{list}\n- {}", message(text.split_once(": ").map_or(&text, |(_, run)| run)))
-                })
-            }
+            _ => notes.iter().fold(format!("{heading}:"), |list, note| {
+                let text = self.brief(note);
+                format!("{list}\n- {}", message(text.split_once(": ").map_or(&text, |(_, run)| run)))
+            }),
         };
         Some(Level::NOTE.message(text))
     }

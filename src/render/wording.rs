@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use super::text::count;
-use crate::{Counterexample, Diagnostic, Guarantee, Number, ProcReport, Slice, SliceKind, Timings, Verdict};
+use crate::{
+    Counterexample, Diagnostic, Guarantee, Number, ProcReport, RealSlice, Slice, SliceKind, Timings, Verdict,
+    codes,
+};
 
 /// What a verdict means for the claim.
 pub(super) fn gloss(proc: &ProcReport) -> String {
@@ -17,6 +20,9 @@ pub(super) fn gloss(proc: &ProcReport) -> String {
         Verdict::Refuted if proc.counterexample().is_some_and(Counterexample::is_real) => {
             "the claim is false".into()
         }
+        Verdict::Refuted if proc.notes().iter().any(|note| note.code() == codes::CLAIM_TRUE) => {
+            "the proof fails, but the claim is true".into()
+        }
         Verdict::Refuted => "the proof fails, but the claim may be true".into(),
         Verdict::Inconclusive => "the check holds, but proves nothing".into(),
         Verdict::Unknown => proc.reason().map(ToString::to_string).unwrap_or_default(),
@@ -26,7 +32,9 @@ pub(super) fn gloss(proc: &ProcReport) -> String {
 pub(super) fn counterexample(proc: &ProcReport) -> Vec<String> {
     // The state of a side condition is no input, and its note gives it.
     let is_initial = proc.slices().first().is_none_or(|slice| slice.kind() != SliceKind::SideConditions);
-    let Some(found) = proc.counterexample().filter(|_| is_initial) else { return Vec::new() };
+    let Some(found) = proc.counterexample().filter(|found| is_initial || found.is_real()) else {
+        return Vec::new();
+    };
     let state: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value}")).collect();
     let state = (!state.is_empty()).then(|| format!("counterexample: {}", state.join(", ")));
     let value = if found.is_real() { "the program gives" } else { "the proof gives" };
@@ -39,6 +47,9 @@ pub(super) fn counterexample(proc: &ProcReport) -> Vec<String> {
             if *zero == Number::ZERO && proc.findings().next().is_some() =>
         {
             None
+        }
+        (Some(bound), _) if let Some(truth) = found.true_value() => {
+            Some(format!("the claimed bound is {bound}, but the true value is {truth}"))
         }
         (Some(bound), Some(reached)) => Some(format!("the claimed bound is {bound}, but {value} {reached}")),
         (Some(bound), None) => Some(format!("the claimed bound is {bound}")),
@@ -62,6 +73,14 @@ pub(super) fn title(slice: &Slice, index: usize) -> String {
         (_, 0) => format!("the proof {fails}"),
         (_, 1) => format!("the proof {fails} here"),
         _ => format!("the proof {fails} through these {at}"),
+    }
+}
+
+pub(super) fn real_title(slice: &RealSlice) -> String {
+    match slice.findings().iter().map(Diagnostic::span).collect::<BTreeSet<_>>().len() {
+        0 => "the program breaks the claim".into(),
+        1 => "the program breaks the claim here".into(),
+        places => format!("the program breaks the claim through these {places} places"),
     }
 }
 

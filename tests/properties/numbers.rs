@@ -15,8 +15,11 @@ use heyvl_test_support::runner::Case;
 pub(crate) fn check(case: &mut Case, subject: &Subject, report: &ProcReport) -> TestCaseResult {
     let Some(found) = report.counterexample() else { return Ok(()) };
     let text = &subject.text;
-    let states = failing(subject, subject.states_of(found.state()), found.bound(), found.value());
-    prop_assert!(!states.is_empty(), "{found:?} is no counterexample with these values\n{text}");
+    // A true value is not that of the proof, and `whole_language` judges it.
+    if found.true_value().is_none() {
+        let states = failing(subject, subject.states_of(found.state()), found.bound(), found.value());
+        prop_assert!(!states.is_empty(), "{found:?} is no counterexample with these values\n{text}");
+    }
     for slice in report.slices() {
         let (Some(start), Some(broken)) = (slice.evidence(), slice.broken_bound()) else { continue };
         let sliced = subject.sliced(slice);

@@ -41,6 +41,17 @@ fn judge(case: &mut Case, subject: &Subject, report: &ProcReport) -> TestCaseRes
     let expected = if subject.holds() { verdict_of_a_proof(subject) } else { Verdict::Refuted };
     case.meets(&expected.to_string(), true);
     prop_assert!(report.verdict() == expected, "{}, not {expected}\n{text}", report.verdict());
+    if let Some(found) =
+        report.counterexample().filter(|found| case.meets("a false claim", found.true_value().is_some()))
+    {
+        // Where the claim is false, a sound proof fails under every meaning of the funcs.
+        let states = subject.states_of(found.state());
+        let fails = !states.is_empty() && states.iter().all(|state| !subject.holds_at(state));
+        prop_assert!(
+            fails || verdict_of_a_proof(subject) != Verdict::Verified,
+            "{found:?} is no counterexample\n{text}"
+        );
+    }
     numbers::check(case, subject, report)
 }
 
@@ -53,6 +64,7 @@ fn reports_agree_with_the_exact_evaluator() {
         ("nested loops", 1),
         ("a broken invariant", 1),
         ("runs", 1),
+        ("a false claim", 1),
     ]);
     let verifier = Verifier::default().with_limits(limits().with_timeout(TIME));
     check(125, &shares, |case| {

@@ -39,6 +39,9 @@ impl Problem {
     /// # Errors
     /// At the first name or type error, or if the translation would exceed a limit.
     pub fn answer(&self, flags: &FrontendFlags, session: &Session) -> Result<Answer, Rejected> {
+        if let Some(start) = self.start.as_ref().filter(|_| !flags.emits_heyvl()) {
+            return self.answer_queries(start, session);
+        }
         let form = if flags.slices_program() { Form::Program } else { Form::Branches };
         let emit = |rules: &[Rule]| {
             let form = if flags.slices_proofs() { form } else { Form::Plain };
@@ -116,6 +119,7 @@ impl Problem {
         let start = |checker| Progress { checker, spent: Duration::ZERO, ruled_out: None, is_done: false };
         let mut all: Vec<_> = checkers.iter().cloned().map(start).collect();
         let note = |message: String| Diagnostic::note(codes::DEPTH, self.tree.loops[0], message);
+        let mut is_first = true;
         loop {
             let is_alone = all.iter().filter(|one| !one.is_done).count() == 1;
             let own =
@@ -123,7 +127,13 @@ impl Problem {
             let (k, is_induction, left) = (own.checker.k, own.checker.is_induction(), session.time_left());
             // A query that outlasts its turn comes up again, with a longer one.
             let turn = if is_alone { left } else { left.min(FIRST_TURN.max(own.spent * 2)) };
-            let verifier = || unsliced(session).with_timeout(turn.min(session.time_left()));
+            // Running the program shows the same at every depth.
+            let explores = std::mem::take(&mut is_first);
+            let verifier = || {
+                let verifier =
+                    unsliced(session).with_exploration(false).with_timeout(turn.min(session.time_left()));
+                if explores { verifier } else { verifier.with_exploration(false) }
+            };
             let attempt = self.attempt(&own.checker.rules(), Form::Plain, verifier)?;
             own.spent += attempt.report.timings().total();
             let mut is_over = false;
@@ -133,6 +143,11 @@ impl Problem {
                 }
                 (Verdict::Refuted, false, _) => {
                     return Ok((attempt, vec![note(format!("refuted by unrolling with k = {k}"))]));
+                }
+                (Verdict::Refuted, ..)
+                    if attempt.report.counterexample().is_some_and(|found| found.is_real()) =>
+                {
+                    return Ok((attempt, Vec::new()));
                 }
                 (Verdict::Inconclusive, true, _) | (Verdict::Verified, false, _) => {
                     return Ok((attempt, Vec::new()));

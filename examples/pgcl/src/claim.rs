@@ -6,7 +6,7 @@ use heyvl::{Diagnostic, Rational, Span};
 use crate::flags::{CALCULI, CHECKERS, ENCODINGS};
 use crate::header::Options;
 use crate::lexer::Text;
-use crate::tree::{ExprId, ExprKind, Tree, Type};
+use crate::tree::{ExprId, ExprKind, Query, Tree, Type};
 use crate::{Fallible, codes, parser};
 
 /// That the expected value of `post` is at least (down) or at most (up) `pre`.
@@ -105,10 +105,32 @@ impl Claim {
             Some("encode-omega-invariant") => reader.omega(),
             _ => reader.bound(encoding),
         }?;
-        Ok(Self { warnings: reader.options.unused(), ..claim })
+        let mut warnings = reader.options.unused();
+        let unanswered = |query: &Query| {
+            Diagnostic::warning(
+                codes::UNUSED_OPTION,
+                query.span,
+                "a claim is checked, so queries are not answered",
+            )
+        };
+        warnings.extend(tree.queries.first().map(unanswered));
+        let unconditioned = |span| {
+            Diagnostic::note(
+                codes::CLAIM,
+                span,
+                "a run that fails an observation counts as 0, and nothing is conditioned",
+            )
+        };
+        Ok(Self { warnings, meaning: claim.meaning.or(tree.observation.map(unconditioned)), ..claim })
     }
 
-    fn of(direction: Direction, calculus: &'static str, pre: Pre, post: ExprId, plan: Plan) -> Self {
+    pub(crate) fn of(
+        direction: Direction,
+        calculus: &'static str,
+        pre: Pre,
+        post: ExprId,
+        plan: Plan,
+    ) -> Self {
         Self { direction, calculus, pre, post, plan, meaning: None, warnings: Vec::new() }
     }
 }

@@ -60,6 +60,7 @@ struct Case {
     block: Block,
 }
 
+/// Loops beyond those that `rules` has get none.
 pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) -> Fallible<Translation> {
     let reserved = match rules.first() {
         Some(Rule::Ast { .. }) => Some(VARIANT),
@@ -80,6 +81,10 @@ pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) 
         if let DeclKind::Variable(ty) = decl.kind {
             proc = proc.with_output(binding(current(text, *span), ty));
             stmts.push(Stmt::assign(current(text, *span), Expr::var(initial(text, *span))).with_span(*span));
+        }
+        if let DeclKind::Helper = decl.kind {
+            proc = proc.with_output(binding(current(text, *span), Type::Nat));
+            stmts.push(Stmt::assign(current(text, *span), Expr::integer(0)).with_span(*span));
         }
     }
     stmts.extend(encoder.body(&tree.body)?.stmts);
@@ -127,6 +132,18 @@ impl Encoder<'_> {
         Ok(match self.tree[id].kind {
             StmtKind::Skip => Vec::new(),
             StmtKind::Assign(ref target, ref source) => self.assignment(target, source, span)?,
+            StmtKind::Sequence(ref body) => self.body(body)?.stmts,
+            // In both directions, a run that fails an observation is worth 0.
+            StmtKind::Observe(condition) => {
+                let holds = Expr::embed(self.scope.expr(condition, Type::Bool)?);
+                let observation = Stmt::assert(Direction::Down, holds).with_span(span);
+                let hint = Annotation::success_msg("this observation is not necessary");
+                vec![
+                    observation
+                        .annotated(hint)
+                        .annotated(Annotation::error_msg("runs that fail this observation count as 0")),
+                ]
+            }
             StmtKind::Tick(amount) => {
                 let tick = Stmt::reward(self.scope.expr(amount, Type::Nat)?).with_span(span);
                 if self.claim.calculus == "ert" { vec![tick] } else { Vec::new() }
@@ -151,8 +168,10 @@ impl Encoder<'_> {
                 vec![round; copies as usize]
             }
             StmtKind::While(index, guard, ref body) => {
-                let (guard, rule, outside) =
-                    (self.scope.expr(guard, Type::Bool)?, self.rules[index], self.form);
+                let (guard, outside) = (self.scope.expr(guard, Type::Bool)?, self.form);
+                let Some(&rule) = self.rules.get(index) else {
+                    return Ok(vec![Stmt::while_loop(guard, self.body(body)?).with_span(span)]);
+                };
                 // The side conditions of these rules allow no assumption, and are never sliced.
                 if matches!(rule, Rule::Ast { .. } | Rule::Past { .. } | Rule::Ost { .. }) {
                     self.form = Form::Plain;

@@ -88,11 +88,15 @@ pub struct ClaimFlags {
     /// encode-ost-rule: a bound on how much the invariant changes in each round, on average
     #[arg(long, value_name = "NUMBER")]
     c: Option<String>,
+
+    /// For the queries ?Ex and ?Pr: a parameter, or a variable that does not start at 0, as in n=3,p=1/2
+    #[arg(long, value_name = "NAME=VALUE,…")]
+    at: Vec<String>,
 }
 
 impl ClaimFlags {
     /// The values of every option that takes one.
-    pub(crate) fn values(&self) -> [(&'static str, &[String]); 15] {
+    pub(crate) fn values(&self) -> [(&'static str, &[String]); 16] {
         [
             ("encoding", self.encoding.as_slice()),
             ("calculus", self.calculus.as_slice()),
@@ -109,6 +113,7 @@ impl ClaimFlags {
             ("eps", self.eps.as_slice()),
             ("past-invariant", self.past_invariant.as_slice()),
             ("c", self.c.as_slice()),
+            ("at", &self.at),
         ]
     }
 

@@ -59,12 +59,12 @@ pub(crate) struct Token<'a> {
 }
 
 /// Longer ones come first.
-const SYMBOLS: [&str; 24] = [
-    "\\infty", ":=", "||", "<=", ">=", "∞", "(", ")", "[", "]", "{", "}", ",", ":", "&", "=", "<", ">", "+",
-    "-", "*", "/", "%", "^",
+const SYMBOLS: [&str; 26] = [
+    "\\infty", "?Ex", "?Pr", ":=", "||", "<=", ">=", "∞", "(", ")", "[", "]", "{", "}", ",", ":", "&", "=",
+    "<", ">", "+", "-", "*", "/", "%", "^",
 ];
 
-const QUERIES: [&str; 5] = ["?Ex", "?Pr", "?Opt", "!Print", "!Plot"];
+const OTHER_QUERIES: [&str; 3] = ["?Opt", "!Print", "!Plot"];
 
 /// What other languages and typeset papers have, and how pGCL spells it.
 const LOOK_ALIKES: [(&[&str], &str); 20] = [
@@ -139,10 +139,10 @@ impl<'a> Lexer<'a> {
             )
         } else if let Some(length) = number_length(rest) {
             (Kind::Number, length)
-        } else if let Some(query) = QUERIES.iter().find(|query| rest.starts_with(**query)) {
+        } else if let Some(query) = OTHER_QUERIES.iter().find(|query| rest.starts_with(**query)) {
             let message = format!("the query `{query}` is not supported");
             let error = Diagnostic::error(codes::UNSUPPORTED, here(query.len()), message);
-            return Err(error.with_help("state a bound with `--pre` and `--post`").into());
+            return Err(error.with_help("`?Ex` and `?Pr` are").into());
         } else if let Some(error) = look_alike(self.text, self.at) {
             return Err(error.into());
         } else if let Some(symbol) = SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {

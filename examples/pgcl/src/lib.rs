@@ -23,6 +23,7 @@ mod header;
 mod lexer;
 mod limits;
 mod parser;
+mod query;
 mod scope;
 mod tree;
 mod wording;
@@ -38,12 +39,14 @@ use crate::tree::Tree;
 /// The first error ends the translation.
 type Fallible<T> = Result<T, Box<Diagnostic>>;
 
-/// A pGCL program and a claim about it.
+/// A pGCL program, and a claim about it or the state that its queries start from.
 #[derive(Debug)]
 pub struct Problem {
     sources: Sources,
     tree: Tree,
+    /// If queries are answered, it claims nothing.
     claim: Claim,
+    start: Option<query::Start>,
 }
 
 impl Problem {
@@ -60,11 +63,15 @@ impl Problem {
             limits::check_length(&text)?;
             let options = header::options(&text)?.overridden_by(overrides);
             let mut tree = parser::program(&text)?;
-            let claim = Claim::new(options, &mut tree, text.span(0..0))?;
-            Ok((tree, claim))
+            let (claim, start) =
+                match tree.queries.is_empty() || options.has("pre") || options.has("encoding") {
+                    true => (Claim::new(options, &mut tree, text.span(0..0))?, None),
+                    false => query::read(options, &mut tree).map(|(claim, start)| (claim, Some(start)))?,
+                };
+            Ok((tree, claim, start))
         };
         match read() {
-            Ok((tree, claim)) => Ok(Self { sources, tree, claim }),
+            Ok((tree, claim, start)) => Ok(Self { sources, tree, claim, start }),
             Err(error) => Err(Rejected::new(sources, vec![*error])),
         }
     }
@@ -83,9 +90,13 @@ impl Problem {
     }
 
     fn build(&self, file: ast::File) -> Result<Program, Rejected> {
-        Loader::default().with_copies_by_span(true).build(self.sources.clone(), &[file]).map_err(|rejected| {
-            let errors = rejected.diagnostics().iter().cloned().map(wording::in_pgcl).collect();
-            Rejected::new(self.sources.clone(), errors)
-        })
+        Loader::default()
+            .with_copies_by_span(true)
+            .with_optional_rules(self.start.is_some())
+            .build(self.sources.clone(), &[file])
+            .map_err(|rejected| {
+                let errors = rejected.diagnostics().iter().cloned().map(wording::in_pgcl).collect();
+                Rejected::new(self.sources.clone(), errors)
+            })
     }
 }

@@ -1,17 +1,21 @@
 //! From tokens to a tree, by recursive descent.
 
+mod samplers;
+
 use heyvl::ast::{BinaryOp, Name};
 use heyvl::{Diagnostic, Rational, Span};
 
 use crate::lexer::{Kind, Lexer, Text, Token};
 use crate::limits::{MAX_DIGITS, Size, check_nesting, deep};
-use crate::tree::{Body, Decl, DeclKind, ExprId, ExprKind, Source, StmtId, StmtKind, Tree, Type};
+use crate::tree::{Body, Decl, DeclKind, ExprId, ExprKind, Query, Source, StmtId, StmtKind, Tree, Type};
 use crate::{Fallible, codes};
 
 const DECLARATIONS: [&str; 6] = ["nat", "bool", "real", "const", "nparam", "rparam"];
 const KEYWORDS: [&str; 10] =
     ["skip", "if", "else", "while", "loop", "tick", "observe", "not", "true", "false"];
-const UNSUPPORTED_SAMPLERS: [&str; 5] = ["unif_c", "geometric", "poisson", "logdist", "iid"];
+const UNSUPPORTED_SAMPLERS: [&str; 4] = ["unif_c", "poisson", "logdist", "negative_binomial"];
+/// Other dialects have these. They are no keywords here, so they can still be assigned to.
+const UNSUPPORTED_WORDS: [&str; 4] = ["abort", "fun", "query", "return"];
 
 /// The level of `*`, `/` and `%`.
 const PRODUCT: u8 = 4;
@@ -23,10 +27,13 @@ pub(crate) fn program(text: &Text) -> Fallible<Tree> {
         parser.declaration()?;
     }
     let (start, mut stmts) = (parser.next.span, Vec::new());
-    while parser.next.kind != Kind::End {
+    while parser.next.kind != Kind::End && !parser.next.text.starts_with('?') {
         stmts.push(parser.statement()?);
     }
-    let span = start.to(parser.next.span);
+    let span = start.to(if stmts.is_empty() { start } else { parser.last });
+    while parser.next.kind != Kind::End {
+        parser.query()?;
+    }
     if stmts.is_empty() && tree.decls.is_empty() {
         return Err(Diagnostic::error(codes::SYNTAX, span, "the file holds no program, only comments").into());
     }
@@ -117,6 +124,23 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
+    fn query(&mut self) -> Fallible<()> {
+        let Token { text, span: start, .. } = self.next;
+        if !text.starts_with('?') {
+            return Err(self.expected("a query").with_help("queries come after the last statement").into());
+        }
+        self.advance()?;
+        let (inner, span) = (self.bracketed("[", "]")?, start.to(self.last));
+        let post = if text == "?Pr" { self.tree.add_expr(ExprKind::Iverson(inner), span) } else { inner };
+        self.tree.queries.push(Query { post, span });
+        Ok(())
+    }
+
+    /// Whether the token after the next one is this.
+    fn is_followed_by(&self, text: &str) -> bool {
+        self.lexer.clone().next().is_ok_and(|after| after.text == text)
+    }
+
     fn body(&mut self) -> Fallible<Body> {
         self.expect("{")?;
         let open = self.last;
@@ -172,7 +196,13 @@ impl<'a> Parser<'a> {
                 }
                 StmtKind::Loop(rounds, body)
             }
-            "observe" => return Err(unsupported(start, "`observe`").into()),
+            "observe" => {
+                self.tree.observation.get_or_insert(start);
+                StmtKind::Observe(self.argument()?)
+            }
+            word if UNSUPPORTED_WORDS.contains(&word) && !self.is_followed_by(":=") => {
+                return Err(unsupported(start, &format!("`{word}`")).into());
+            }
             word if DECLARATIONS.contains(&word) => {
                 let help = "declarations come before the first statement";
                 return Err(self.expected("a statement").with_help(help).into());
@@ -180,14 +210,17 @@ impl<'a> Parser<'a> {
             _ => {
                 let target = self.name("a statement")?;
                 self.expect(":=")?;
-                StmtKind::Assign(target, self.source()?)
+                match self.next.text {
+                    "geometric" | "iid" if self.is_followed_by("(") => self.sum_of_samples(target)?,
+                    _ => StmtKind::Assign(target, self.source()?),
+                }
             }
         };
         Ok(self.tree.add_stmt(kind, start.to(self.last)))
     }
 
     fn source(&mut self) -> Fallible<Source> {
-        if self.next.kind == Kind::Word && self.lexer.clone().next().is_ok_and(|after| after.text == "(") {
+        if self.next.kind == Kind::Word && self.is_followed_by("(") {
             match self.next.text {
                 "bernoulli" => return self.argument().map(Source::Bernoulli),
                 "unif" | "unif_d" => return self.two_arguments().map(|(a, b)| Source::Uniform(a, b)),
@@ -312,11 +345,10 @@ fn number(token: Token<'_>, size: &mut Size) -> Fallible<ExprKind> {
 fn call(Name { text, span, .. }: &Name) -> Diagnostic {
     if UNSUPPORTED_SAMPLERS.contains(&text.as_str()) {
         return unsupported(*span, &format!("the sampler `{text}`"))
-            .with_help("`unif`, `bernoulli` and `binomial` are, since they have finitely many outcomes");
+            .with_help("`unif`, `bernoulli`, `binomial`, `geometric` and `iid` are");
     }
-    Diagnostic::error(codes::SYNTAX, *span, format!("`{text}` cannot be called here")).with_help(
-        "pGCL has no functions, and `unif`, `bernoulli` or `binomial` must be the whole right side of `:=`",
-    )
+    Diagnostic::error(codes::SYNTAX, *span, format!("`{text}` cannot be called here"))
+        .with_help("pGCL has no functions, and a sampler must be the whole right side of `:=`")
 }
 
 fn unsupported(span: Span, what: &str) -> Diagnostic {

@@ -138,6 +138,7 @@ impl<'a> Scope<'a> {
     pub(crate) fn target(&self, name: &Name) -> Fallible<(Name, Type)> {
         let what = match self.decl(&name.text, name.span)?.kind {
             DeclKind::Variable(ty) => return Ok((current(&name.text, name.span), ty)),
+            DeclKind::Helper => return Ok((current(&name.text, name.span), Type::Nat)),
             DeclKind::Parameter(_) => "a parameter",
             DeclKind::Constant(_) => "a constant",
         };
@@ -203,6 +204,11 @@ impl<'a> Scope<'a> {
             return Err(error.with_label(decl.name.span, "rename this").into());
         }
         match self.decl(name, span)?.kind {
+            DeclKind::Helper if context.initial => {
+                let message = format!("`{name}` belongs to a sampler, and has no initial value");
+                Err(Diagnostic::error(codes::UNKNOWN_NAME, span, message).into())
+            }
+            DeclKind::Helper => variable(current(name, span), Type::Nat),
             DeclKind::Variable(ty) if !context.initial => variable(current(name, span), ty),
             DeclKind::Variable(ty) | DeclKind::Parameter(ty) => variable(initial(name, span), ty),
             DeclKind::Constant(definition) => match self.known.get(name) {

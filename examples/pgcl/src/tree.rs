@@ -12,7 +12,10 @@ use crate::limits::Size;
 pub(crate) struct Tree {
     pub(crate) decls: Vec<Decl>,
     pub(crate) body: Body,
-    /// The head of each `while`, in the order of the keywords.
+    pub(crate) queries: Vec<Query>,
+    /// The first `observe`.
+    pub(crate) observation: Option<Span>,
+    /// The head of each `while` and each sampler that is a loop, in source order.
     pub(crate) loops: Vec<Span>,
     /// A `loop` that makes several copies of a `while`.
     pub(crate) repeated_loop: Option<Span>,
@@ -36,6 +39,13 @@ impl Tree {
     pub(crate) fn is_one_while(&self) -> bool {
         matches!(self.body.stmts[..], [only] if matches!(self[only].kind, StmtKind::While(..)))
     }
+}
+
+/// `?Ex[e]`, or `?Pr[b]` as the expected value of `[b]`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Query {
+    pub(crate) post: ExprId,
+    pub(crate) span: Span,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -80,6 +90,8 @@ pub(crate) struct Decl {
 pub(crate) enum DeclKind {
     Variable(Type),
     Parameter(Type),
+    /// A `nat` that a sampler needs. It has no initial value.
+    Helper,
     Constant(ExprId),
 }
 
@@ -125,6 +137,9 @@ pub(crate) enum StmtKind {
     While(usize, ExprId, Body),
     Loop(ExprId, Body),
     Tick(ExprId),
+    Observe(ExprId),
+    /// What a sampler stands for.
+    Sequence(Body),
 }
 
 /// The right side of `:=`.

@@ -220,3 +220,46 @@ fn what_is_no_text_and_a_huge_number_in_a_flag_are_refused() {
         );
     }
 }
+
+/// What the queries of a program print, without their names.
+fn answers(program: &str, flags: &[&str]) -> Vec<String> {
+    let text = String::from_utf8(run(program, flags).stdout).unwrap();
+    text.lines()
+        .filter_map(|line| Some(line.strip_prefix("<stdin>::")?.rsplit_once(": ")?.1.to_owned()))
+        .collect()
+}
+
+#[test]
+fn queries_are_conditioned_on_the_observations() {
+    let dice = "nat a; nat b; a := unif(1, 6); b := unif(1, 6); observe(a + b >= 10); ?Ex[a]; ?Pr[a = b]";
+    assert_eq!(answers(dice, &[]), ["16/3 ≈ 5.333333333", "1/3 ≈ 0.3333333333"]);
+    // A run that never ends fails no observation.
+    let endless = "nat x; x := unif(0, 2); observe(0 < x); while (x = 1) { skip } ?Pr[true]";
+    assert_eq!(answers(endless, &[]), ["1/2 = 0.5"]);
+    let impossible = String::from_utf8(run("nat x; observe(0 < x) ?Ex[x]", &[]).stdout).unwrap();
+    assert!(impossible.contains("impossible-observation"), "{impossible}");
+    assert_eq!(
+        answers("nat x; rparam p; {x := x + 1} [p] {} ?Ex[x]", &["--at", "x=2,p=1/4"]),
+        ["9/4 = 2.25"]
+    );
+}
+
+#[test]
+fn geometric_and_iid_are_loops() {
+    assert_eq!(answers("nat x; x := geometric(1/2); observe(x % 2 = 1); ?Pr[x = 1]", &[]), ["≈ 0.75"]);
+    assert_eq!(
+        answers("nat x; nat x_sum; x := 3; x := iid(bernoulli(1 / x), x); ?Ex[x + x_sum]", &[]),
+        ["1"]
+    );
+    let claim = |pre| ["--post", "x", "--pre", pre, "--invariant", "x_sum + 3 * x_left", "--k", "1"];
+    assert_verdict("nat x; nparam n; x := iid(geometric(1/4), n)", &claim("3 * n"), "verified");
+    assert_verdict("nat x; x := geometric(1/4)", &claim("2.9"), "refuted");
+}
+
+#[test]
+fn in_a_claim_a_failed_observation_counts_as_nothing() {
+    let program = "nat x; x := unif(1, 4); observe(x > 2)";
+    assert_verdict(program, &["--post", "x", "--pre", "7/4"], "verified");
+    assert_verdict(program, &["--post", "x", "--pre", "1.7"], "refuted");
+    assert_verdict(program, &["--calculus", "wlp", "--post", "1", "--pre", "0.51"], "refuted");
+}

@@ -26,10 +26,13 @@ fn assert_refused(text: &str, code: &str, place: &str, words: &str) {
 #[test]
 fn a_bad_program_is_refused_at_its_place() {
     for (text, code, place, words) in [
-        ("observe(b)", "unsupported", "observe", "`observe`"),
+        ("abort", "unsupported", "abort", "`abort`"),
+        ("fun f := {}", "unsupported", "fun", "`fun`"),
+        ("x := iid(x / 2, 3)", "unsupported", "x / 2", "generating function"),
         ("x := poisson(2)", "unsupported", "poisson", "`poisson`"),
         ("nat y [0, 5]", "unsupported", "[", "range"),
-        ("skip ?Ex[x]", "unsupported", "?Ex", "`?Ex`"),
+        ("skip ?Opt[x]", "unsupported", "?Opt", "`?Opt`"),
+        ("?Ex[x] skip", "syntax", "skip", "a query"),
         ("b := x ≤ 1", "look-alike", "≤", "write `<=`"),
         ("b := x == 1", "look-alike", "==", "write `=`"),
         ("x := x ＋ 1", "look-alike", "＋", "write `+`"),

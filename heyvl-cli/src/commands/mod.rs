@@ -3,6 +3,7 @@
 mod completions;
 mod lsp;
 mod slice;
+mod value;
 pub(crate) mod verify;
 
 use clap::{Args, Subcommand};
@@ -20,6 +21,10 @@ pub(crate) enum Command {
     #[command(after_help = status::HELP, args_override_self = true)]
     Entailment(verify::Flags),
 
+    /// Runs procs from given inputs, and prints the true expected value of each post, plus rewards
+    #[command(visible_alias = "mc")]
+    Value(value::Flags),
+
     /// Prints a HeyVL file without the statements that its errors and proofs do not need
     Slice(slice::Flags),
 
@@ -35,6 +40,7 @@ impl Command {
         match self {
             Command::Verify(flags) => verify::run(&flags, verify::Claims::Written),
             Command::Entailment(flags) => verify::run(&flags, verify::Claims::Entailments),
+            Command::Value(flags) => value::run(&flags),
             Command::Slice(flags) => slice::run(&flags),
             Command::Completions(flags) => completions::run(&flags),
             Command::Lsp(flags) => lsp::run(&flags),

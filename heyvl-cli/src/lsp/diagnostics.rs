@@ -2,7 +2,7 @@
 
 use gen_lsp_types::{self as lsp, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag};
 use heyvl::render::printable;
-use heyvl::{Diagnostic, ProcReport, Severity, Span, Verdict};
+use heyvl::{Diagnostic, ProcReport, RealSlice, Severity, Span, Verdict};
 
 use super::codes::{CHECKING, INCONCLUSIVE, INTERNAL_ERROR, REFUTED, UNKNOWN, VERIFIED};
 use super::snapshot::Snapshot;
@@ -25,8 +25,14 @@ impl Outcome {
     pub(super) fn of(report: &ProcReport, warnings_are_errors: bool) -> Self {
         let errors = report.findings().filter(|finding| finding.is_error());
         let mut diagnostics = vec![noted(headline(report), errors.chain(report.notes()))];
+        let real = report.real_slice().map_or(&[][..], RealSlice::findings);
+        let runs = report.real_slice().map_or(&[][..], RealSlice::notes);
+        diagnostics.extend(real.iter().take(MAX_DIAGNOSTICS).map(|finding| noted(finding.clone(), runs)));
         for slice in report.slices() {
-            let findings = slice.findings().iter().take(MAX_DIAGNOSTICS);
+            let is_new = |finding: &&Diagnostic| {
+                real.iter().all(|shown| (shown.span(), shown.code()) != (finding.span(), finding.code()))
+            };
+            let findings = slice.findings().iter().take(MAX_DIAGNOSTICS).filter(is_new);
             diagnostics.extend(findings.map(|finding| noted(finding.clone(), slice.notes())));
         }
         let severity = if warnings_are_errors { Severity::Error } else { Severity::Warning };
@@ -89,10 +95,16 @@ fn refutation(report: &ProcReport) -> Option<String> {
     let values: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value}")).collect();
     let at = if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) };
     Some(match (found.is_real(), found.bound(), found.value()) {
+        (true, Some(bound), _) if let Some(value) = found.true_value() => {
+            format!("the claim is false{at}; the claimed bound is {bound}, but the true value is {value}")
+        }
         (true, Some(bound), Some(value)) => {
             format!("the claim is false{at}; the claimed bound is {bound}, but the program gives {value}")
         }
         (true, ..) => format!("the claim is false{at}"),
+        (false, ..) if report.notes().iter().any(|note| note.code() == heyvl::codes::CLAIM_TRUE) => {
+            format!("the proof fails{at}, but the claim is true")
+        }
         (false, ..) => format!("the proof fails{at}, but the claim may be true"),
     })
 }

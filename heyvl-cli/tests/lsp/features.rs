@@ -156,3 +156,17 @@ fn symbols_are_nested_and_survive_a_missing_brace() {
     assert_eq!(json!(members), json!([["f", "a"], ["r", "v"], ["n"]]));
     assert_eq!(symbols[0]["children"][0]["detail"], "func f(x: D): UInt");
 }
+
+#[test]
+fn a_false_claim_shows_the_statements_and_the_runs_that_break_it() {
+    let text = "@ert coproc p() -> (done: Bool) pre 1 {
+        done = false
+        @invariant(1) while !done { done = flip(0.5); reward 1 }
+    }";
+    let diagnostics = Editor::start(&[]).check(text, 1);
+    let message = "`p` is refuted: the claim is false; the claimed bound is 1, but the true value is 2";
+    assert_eq!(coded(&diagnostics, "refuted")["message"], message);
+    let reward = coded(&diagnostics, "statement-in-error");
+    assert_eq!(reward["range"]["start"], position(text, "reward 1"));
+    assert!(reward.to_string().contains("with probability 1/4, done = false then done = true"), "{reward}");
+}

@@ -8,12 +8,13 @@ use walkdir::WalkDir;
 
 use crate::{Outcome, heyvl, workspace};
 
-const SOURCES: [&str; 7] = [
+const SOURCES: [&str; 8] = [
     "src",
     "heyvl-syntax/src",
     "heyvl-semantics/src",
     "heyvl-smt/src",
     "heyvl-slice/src",
+    "heyvl-explore/src",
     "heyvl-terminal/src",
     "heyvl-cli/src",
 ];

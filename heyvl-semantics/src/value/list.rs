@@ -62,7 +62,7 @@ impl List {
     }
 
     /// Every value at any index, some of them twice.
-    pub(crate) fn elements(&self) -> impl Iterator<Item = &Value> {
+    pub fn elements(&self) -> impl Iterator<Item = &Value> {
         self.others.values().chain([&self.usual])
     }
 }

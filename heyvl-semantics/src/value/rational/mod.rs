@@ -228,6 +228,9 @@ fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
             None => {}
         }
     }
+    if let Some((a, b)) = a.magnitude().to_u128().zip(b.magnitude().to_u128()) {
+        return dashu_int::ops::Gcd::gcd(a, b).into();
+    }
     let [a, b] = [a, b].map(|number| UBig::from_le_bytes(&number.magnitude().to_bytes_le()));
     BigInt::from_bytes_le(Sign::Plus, &dashu_int::ops::Gcd::gcd(a, b).to_le_bytes())
 }
