@@ -34,5 +34,6 @@ done
 forbid heyvl-syntax "$z3|$presentation"
 forbid heyvl-semantics "$z3|$presentation"
 forbid heyvl-explore "$z3|$presentation"
+forbid heyvl-infer "$presentation"
 forbid heyvl "$presentation"
 echo 'The layers are in order.'

@@ -1,6 +1,7 @@
 //! The code of each diagnostic, to compare with [`Diagnostic::code`](crate::Diagnostic::code).
 
 pub use heyvl_explore::codes::*;
+pub use heyvl_infer::codes::*;
 pub use heyvl_semantics::codes::*;
 pub use heyvl_slice::codes::*;
 use heyvl_syntax::Code;
@@ -30,6 +31,8 @@ pub const CLAIM_FALSE: Code = Code::new("claim-false");
 pub const CLAIM_TRUE: Code = Code::new("claim-true");
 /// There is no proof, and running the proc on small inputs did not settle its claim.
 pub const CLAIM_TESTED: Code = Code::new("claim-tested");
+/// The proof uses this rule or this pre, which a search has found.
+pub const INFERRED: Code = Code::new("inferred");
 /// One of the likeliest runs whose own value misses the bound of a false claim.
 pub const LIKELY_RUN: Code = Code::new("likely-run");
 

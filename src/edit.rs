@@ -1,8 +1,10 @@
 //! Slices as edits of the text.
 
 mod cuts;
+mod insertion;
 mod layout;
 
+use std::borrow::Cow;
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::fmt;
 
@@ -19,7 +21,7 @@ use crate::{Loader, ProcReport, Program, Report, Verdict, Verifier};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Edit {
     span: Span,
-    replacement: &'static str,
+    replacement: Cow<'static, str>,
 }
 
 impl Edit {
@@ -28,9 +30,9 @@ impl Edit {
         self.span
     }
 
-    /// What takes their place, which is usually nothing.
+    /// What takes their place.
     pub fn replacement(&self) -> &str {
-        self.replacement
+        &self.replacement
     }
 }
 
@@ -269,7 +271,7 @@ fn apply(sources: &Sources, edits: &[Edit]) -> Sources {
     for source in sources.iter() {
         let (mut text, mut copied) = (String::new(), 0);
         for edit in edits.iter().filter(|edit| edit.span.source() == source.id()) {
-            text.extend([&source.text()[copied..edit.span.start()], edit.replacement]);
+            text.extend([&source.text()[copied..edit.span.start()], edit.replacement()]);
             copied = edit.span.end();
         }
         edited.add(source.name(), text + &source.text()[copied..]);

@@ -37,6 +37,7 @@ impl Verifier {
             hazards: Default::default(),
             silence,
             loader: None,
+            trees: None,
         })))
     }
 }

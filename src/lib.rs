@@ -221,6 +221,11 @@ pub mod explore {
     pub use heyvl_semantics::Error;
 }
 
+/// Finding the rules of loops. See [`Verifier::with_inference`].
+pub mod infer {
+    pub use heyvl_infer::{Options, Proposal, Rule};
+}
+
 /// Search strategies, and what it takes to write one or to run one on another decision procedure.
 ///
 /// A [`SliceProblem`](slicing::SliceProblem) lists the candidates. A [`Slicer`](slicing::Slicer) picks

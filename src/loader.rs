@@ -6,6 +6,7 @@ use std::time::Duration;
 use heyvl_semantics::engine::Rules;
 use heyvl_semantics::engine::lints::{hazardous_declarations, traps};
 use heyvl_semantics::engine::{Dependencies, check_rules, check_types_within};
+use heyvl_semantics::ir::{Stmt, StmtKind};
 use heyvl_semantics::rules::LoopRule;
 use heyvl_semantics::{Budget, Cancel, Limits, Stopped};
 use heyvl_syntax::{Diagnostic, ParseOptions, Severity, Sources, ast, parse};
@@ -45,8 +46,8 @@ impl Loader {
         Self { rules: self.rules.with(rule), ..self }
     }
 
-    /// Whether a loop may go without a proof rule. Its proc then has true values, but its verdict is unknown.
-    /// By default such a loop is an error.
+    /// Whether a loop may go without a proof rule. Its proc then has true values, but its verdict is unknown
+    /// unless a rule is [found](crate::Verifier::with_inference). By default such a loop is an error.
     #[must_use]
     pub fn with_optional_rules(self, are_optional: bool) -> Self {
         Self { rules: self.rules.optional(are_optional), ..self }
@@ -144,7 +145,13 @@ impl Loader {
         }
     }
 
-    fn check(&self, sources: &Sources, files: &[ast::File], is_parsed: bool, budget: &Budget) -> Loaded {
+    pub(crate) fn check(
+        &self,
+        sources: &Sources,
+        files: &[ast::File],
+        is_parsed: bool,
+        budget: &Budget,
+    ) -> Loaded {
         let (typed, mut diagnostics) = check_types_within(files, &self.rules, self.copies_by_span, budget)?;
         let dependencies = Dependencies::new(&typed);
         budget.check()?;
@@ -165,7 +172,11 @@ impl Loader {
         if found.diagnostics.iter().any(Diagnostic::is_error) {
             return Ok(Err(found));
         }
+        let loader = || Loader { time: None, cancel: None, ..self.clone() };
+        let stmts = typed.procs().filter_map(|(_, proc)| proc.body()).flat_map(Stmt::descendants);
+        let has_loop = stmts.map(Stmt::kind).any(|kind| matches!(kind, StmtKind::While(_)));
         Ok(Ok(Program(Arc::new(Checked {
+            trees: (!is_parsed && has_loop).then(|| (loader(), files.to_vec())),
             sources: found.sources,
             hazards: hazardous_declarations(&typed, &dependencies, budget)?,
             silence,
@@ -174,7 +185,7 @@ impl Loader {
             typed: Arc::new(typed),
             dependencies,
             warnings: found.diagnostics,
-            loader: is_parsed.then(|| Loader { time: None, cancel: None, ..self.clone() }),
+            loader: is_parsed.then(loader),
         }))))
     }
 }

@@ -3,13 +3,13 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use heyvl_infer::Proposal;
 use heyvl_semantics::Context;
-use heyvl_semantics::engine::{self, Rules};
-
 use heyvl_semantics::engine::Dependencies;
 use heyvl_semantics::engine::lints::HazardsByProc;
-use heyvl_semantics::{Stopped, ir};
-use heyvl_syntax::{Diagnostic, Sources, Span};
+use heyvl_semantics::engine::{self, Rules};
+use heyvl_semantics::{Budget, Stopped, ir};
+use heyvl_syntax::{Diagnostic, Sources, Span, ast, parse};
 
 use crate::silence::Silence;
 use crate::{Loader, codes};
@@ -27,11 +27,24 @@ pub(crate) struct Checked {
     pub(crate) silence: Silence,
     /// What read the sources, if they are HeyVL.
     pub(crate) loader: Option<Loader>,
+    /// If it was built and has a loop: what built it, and from what.
+    pub(crate) trees: Option<(Loader, Vec<ast::File>)>,
     pub(crate) rules: Rules,
     pub(crate) context: OnceLock<Context>,
 }
 
 impl Checked {
+    /// The program with the changes of `proposal`, if the checker accepts it. Its procs have the same ids.
+    pub(crate) fn changed(&self, proposal: &Proposal, budget: &Budget) -> Option<Program> {
+        let parsed = |loader: &Loader| {
+            let files = self.sources.iter().map(|source| parse(source, loader.parsing()).ok());
+            Some((loader.clone(), files.collect::<Option<_>>()?))
+        };
+        let (loader, mut files) = self.trees.clone().or_else(|| parsed(self.loader.as_ref()?))?;
+        files.iter_mut().for_each(|file| proposal.apply(file));
+        loader.with_warnings_as_errors(false).check(&self.sources, &files, false, budget).ok()?.ok()
+    }
+
     pub(crate) fn context(&self) -> Context {
         self.context.get_or_init(|| engine::context(&self.typed, &self.rules)).clone()
     }

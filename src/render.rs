@@ -111,7 +111,10 @@ impl Renderer {
         };
         let (truths, notes): (Vec<_>, Vec<_>) =
             notes.iter().cloned().partition(explanation::is_about_the_claim);
-        lines.extend(truths.iter().map(|note| note.message().to_owned()));
+        for note in &truths {
+            lines.push(note.message().to_owned());
+            lines.extend(note.help().map(|help| format!("help: {help}")));
+        }
         lines.extend(trusted.iter().take(MAX_TRUSTED).map(brief));
         if trusted.len() > MAX_TRUSTED {
             lines.push(format!("note: … and {} more like these", trusted.len() - MAX_TRUSTED));

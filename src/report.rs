@@ -3,6 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
+use heyvl_infer::Proposal;
 use heyvl_semantics::ir::Proc;
 use heyvl_semantics::{Number, Stopped, Value};
 use heyvl_slice::{Evidence, Slice, engine};
@@ -47,6 +48,8 @@ pub enum UnknownReason {
     Solver(String),
     /// Two ways to the answer disagree, which is a bug in heyvl. The note `internal-error` says how.
     InternalError,
+    /// A search for the rules of its loops has tried all that it can. The note `searched` says what.
+    NoProof,
 }
 
 impl UnknownReason {
@@ -64,6 +67,7 @@ impl fmt::Display for UnknownReason {
             UnknownReason::Stopped(stopped) => stopped.fmt(f),
             UnknownReason::Solver(reason) => write!(f, "Z3 gave up: {reason}"),
             UnknownReason::InternalError => f.write_str("two checks of the answer disagree"),
+            UnknownReason::NoProof => f.write_str("no proof was found"),
         }
     }
 }
@@ -181,6 +185,7 @@ pub struct ProcReport {
     pub(crate) smt_scripts: Vec<String>,
     pub(crate) confirmed: Option<bool>,
     pub(crate) obligations: Vec<String>,
+    pub(crate) inferred: Option<Proposal>,
 }
 
 impl ProcReport {
@@ -200,6 +205,7 @@ impl ProcReport {
             smt_scripts: Vec::new(),
             confirmed: None,
             obligations: Vec::new(),
+            inferred: None,
         }
     }
 
@@ -281,6 +287,12 @@ impl ProcReport {
     /// right. There are none if a limit was reached before they were written.
     pub fn obligations(&self) -> &[String] {
         &self.obligations
+    }
+
+    /// The changes with which the proc has this verdict, if a [search](crate::Verifier::with_inference) found
+    /// them. [`Program::insertion`](crate::Program::insertion) writes them into the text.
+    pub fn inferred(&self) -> Option<&Proposal> {
+        self.inferred.as_ref()
     }
 
     /// Adds a note on the verdict.

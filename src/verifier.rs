@@ -102,6 +102,16 @@ impl Verifier {
         Self { settings: Settings { skips_exploration: !explores, ..self.settings }, ..self }
     }
 
+    /// Searches for the rule of each loop that has none, and for a better one where a proof fails. What is found
+    /// is verified as if it had been written, and is kept in [`ProcReport::inferred`](crate::ProcReport::inferred).
+    /// If nothing is, a failed proof stays as it was, and any other proc is unknown.
+    ///
+    /// A [`Loader`](crate::Loader) accepts loops without rules only [if it is told to](crate::Loader::with_optional_rules).
+    #[must_use]
+    pub fn with_inference(self, options: crate::infer::Options) -> Self {
+        Self { settings: Settings { inference: Some(options), ..self.settings }, ..self }
+    }
+
     /// The version of the Z3 library in use.
     pub fn z3_version() -> &'static str {
         Solver::version()

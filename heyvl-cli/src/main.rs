@@ -6,6 +6,7 @@ mod dumps;
 mod lsp;
 mod original;
 mod replace;
+mod rewrite;
 
 use std::process::ExitCode;
 

@@ -1,27 +1,49 @@
 //! The reports that the README and the manual show are what the program prints.
+//!
+//! Each page is read from the top, in a folder of its own that holds the gallery. A `heyvl` block that starts with
+//! `// NAME.heyvl` is saved under that name. Each command of a `console` block must then print what follows it, the
+//! standard error after the standard output. A last line `…` stands for the rest.
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-/// Runs each command of a `console` block that names an example, and counts them.
-fn replay(page: &str) -> usize {
-    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let text = fs::read_to_string(workspace.join(page)).unwrap();
-    let blocks = text.split("```console\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let runs =
-        blocks.flat_map(|block| block.split("$ heyvl ").skip(1)).map(|run| run.split_once('\n').unwrap());
-    let runs: Vec<_> = runs.filter(|(arguments, _)| arguments.contains("examples/")).collect();
-    for (arguments, shown) in &runs {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_heyvl"));
-        let output = command.args(arguments.split(' ')).current_dir(&workspace).output().unwrap();
-        let printed = String::from_utf8(output.stdout).unwrap();
-        assert!(printed.starts_with(shown.trim_end()), "{page}: `heyvl {arguments}` prints\n{printed}");
+const GALLERY: &str = "examples/programs";
+
+/// Returns how many commands it ran.
+fn replay(workspace: &Path, page: &Path) -> usize {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir_all(folder.path().join(GALLERY)).unwrap();
+    for entry in fs::read_dir(workspace.join(GALLERY)).unwrap().map(Result::unwrap) {
+        fs::copy(entry.path(), folder.path().join(GALLERY).join(entry.file_name())).unwrap();
     }
-    runs.len()
+    let (text, mut count) = (fs::read_to_string(page).unwrap(), 0);
+    for (language, block) in text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n')) {
+        let name = block.lines().next().and_then(|line| line.strip_prefix("// "));
+        if let Some(name) = name.filter(|name| language == "heyvl" && name.ends_with(".heyvl")) {
+            fs::write(folder.path().join(name), block).unwrap();
+        }
+        for run in block.split("$ heyvl ").skip(1).filter(|_| language == "console") {
+            let (arguments, shown) = run.trim_end().split_once('\n').unwrap();
+            let mut command = Command::new(env!("CARGO_BIN_EXE_heyvl"));
+            let output = command.args(arguments.split(' ')).current_dir(&folder).output().unwrap();
+            let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+            let is_shown = match shown.strip_suffix("\n…") {
+                Some(start) => printed.starts_with(start),
+                None => printed.trim_end() == shown,
+            };
+            assert!(is_shown, "{}: `heyvl {arguments}` prints\n{printed}", page.display());
+            count += 1;
+        }
+    }
+    count
 }
 
 #[test]
 fn the_pages_show_real_reports() {
-    assert_eq!(["README.md", "docs/values.md", "docs/trust.md"].map(replay), [2, 2, 1]);
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    let pages = fs::read_dir(workspace.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|path| path.extension().is_some_and(|end| end == "md"));
+    assert!(pages.map(|page| replay(&workspace, &page)).sum::<usize>() >= 6);
+    assert!(replay(&workspace, &workspace.join("README.md")) >= 2);
 }

@@ -72,3 +72,8 @@ pub fn rename_run(run: &mut Run, rename: &dyn Fn(&str) -> String) {
 pub fn explains_errors(options: &SliceOptions) -> bool {
     options.error.is_some()
 }
+
+/// Whether these options ask for verifying slices.
+pub fn explains_proofs(options: &SliceOptions) -> bool {
+    options.verify.is_some()
+}

@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{self, IsTerminal, Write};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{env, fmt};
 
 use heyvl::json::Document;
 use heyvl::render::{Renderer, Summary, printable};
 use heyvl::{
-    ProcReport, Program, Rejected, Source, Sources, Span, Stopped, UnknownReason, ValueTable, Verdict,
+    ProcReport, Program, Rejected, Source, Sources, Span, Stopped, UnknownReason, ValueTable, Verdict, infer,
 };
 
 use crate::Format;
@@ -117,6 +117,35 @@ impl Output {
         self.detail = detail;
     }
 
+    /// The same options, which now say on the progress bar what is tried for the proc that is awaited.
+    pub fn following(output: &Arc<Mutex<Output>>, options: infer::Options) -> infer::Options {
+        let output = output.clone();
+        options.with_progress(move |proc, words| {
+            // A search must go on while the output is held up by a full pipe.
+            let Ok(mut output) = output.try_lock() else { return };
+            if output.waiting.front().is_some_and(|(name, _)| name == proc) {
+                output.detail = format!(": trying {words}");
+            }
+        })
+    }
+
+    /// Shows the progress through these procs, whose results are printed elsewhere.
+    pub fn await_only(&mut self, program: &Program, procs: &[(&str, Span)]) {
+        self.show_progress(1);
+        self.await_procs(program, procs);
+    }
+
+    /// Counts one of those as done.
+    pub fn cease_awaiting(&mut self, span: Span) {
+        self.waiting.retain(|(_, own)| *own != span);
+    }
+
+    fn await_procs(&mut self, program: &Program, procs: &[(&str, Span)]) {
+        self.progress.iter_mut().for_each(|progress| progress.begin(procs.len()));
+        self.sources = program.sources().clone();
+        self.waiting = procs.iter().map(|&(name, span)| (name.into(), span)).collect();
+    }
+
     /// Shows the progress through this many inputs, if the standard error is a terminal.
     pub fn show_progress(&mut self, inputs: usize) {
         self.progress = (io::stderr().is_terminal() && !is_dumb()).then(|| Progress::new(inputs));
@@ -155,9 +184,7 @@ impl Output {
         } else {
             self.summary.add_warnings(program.warnings().len());
         }
-        self.progress.iter_mut().for_each(|progress| progress.begin(procs.len()));
-        self.sources = program.sources().clone();
-        self.waiting = procs.iter().map(|&(name, span)| (name.into(), span)).collect();
+        self.await_procs(program, procs);
         self.files(program.sources(), program.warnings());
     }
 
@@ -207,6 +234,7 @@ impl Output {
 
     /// Prints how a proc has ended. If it has not, it is unknown for the reason `otherwise`.
     fn ending(&mut self, name: &str, span: Span, otherwise: &str) {
+        self.detail.clear();
         match self.finished.remove(&span) {
             Some(Ok(proc)) => self.proc(&proc),
             Some(Err(stop)) => self.unfinished(name, span, &stop.to_string()),
@@ -311,6 +339,7 @@ impl Output {
 
     /// Prints a text in place of all results, and ends the output.
     pub fn finish_with(&mut self, text: &str) -> Status {
+        self.progress = None;
         self.print(text);
         self.closed = true;
         self.status

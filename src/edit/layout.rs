@@ -25,7 +25,7 @@ pub(super) fn tidy(source: &Source, mut cuts: Vec<Range<usize>>) -> Vec<Edit> {
     let edits = cuts.into_iter().map(|cut| {
         let (bytes, replacement) = widen(text, cut);
         let start = bytes.start.max(std::mem::replace(&mut done, bytes.end));
-        Edit { span: Span::new(source.id(), start..bytes.end), replacement }
+        Edit { span: Span::new(source.id(), start..bytes.end), replacement: replacement.into() }
     });
     edits.collect()
 }
@@ -62,11 +62,11 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() && !LINE_ENDS.contains(&c)
 }
 
-fn starts_line(text: &str, at: usize) -> bool {
+pub(super) fn starts_line(text: &str, at: usize) -> bool {
     matches!(&text[..at], "" | "\u{feff}") || text[..at].ends_with(LINE_ENDS)
 }
 
-fn before_blanks(text: &str, at: usize) -> usize {
+pub(super) fn before_blanks(text: &str, at: usize) -> usize {
     text[..at].trim_end_matches(is_blank).len()
 }
 

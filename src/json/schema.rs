@@ -53,6 +53,13 @@ pub(super) struct ValueEntry {
 }
 
 #[derive(Clone, Debug, Serialize)]
+pub(super) struct InferredEntry {
+    text: String,
+    #[serde(flatten)]
+    place: Place,
+}
+
+#[derive(Clone, Debug, Serialize)]
 struct BoundsEntry {
     lower: String,
     upper: String,
@@ -89,6 +96,8 @@ pub(super) struct ProcEntry {
     pub(super) slices: Vec<SliceEntry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) real_slice: Option<RealSliceEntry>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) inferred: Vec<InferredEntry>,
     pub(super) notes: Vec<DiagnosticEntry>,
     pub(super) diagnostics: Vec<DiagnosticEntry>,
     pub(super) millis: f64,
@@ -232,11 +241,21 @@ impl Scope<'_> {
                 findings: self.diagnostics(slice.findings()),
                 runs: slice.runs().iter().map(|run| self.run(run)).collect(),
             }),
+            inferred: proc.inferred().map(|proposal| self.inferred(proposal)).unwrap_or_default(),
             notes: self.diagnostics(proc.notes()),
             diagnostics,
             millis: millis(proc.timings().total()),
             timings: with_timings.then(|| timings(proc.timings())),
         }
+    }
+
+    fn inferred(&self, proposal: &crate::infer::Proposal) -> Vec<InferredEntry> {
+        let pre = proposal.pre().map(|pre| (format!("pre {pre}"), proposal.span()));
+        let rules = proposal.rules().iter().map(|rule| (rule.to_string(), rule.span()));
+        pre.into_iter()
+            .chain(rules)
+            .map(|(text, span)| InferredEntry { text, place: self.place(span) })
+            .collect()
     }
 
     pub(super) fn value(&self, table: &ValueTable, (state, found): &(Vec<Value>, Valuation)) -> ValueEntry {

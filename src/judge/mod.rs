@@ -5,6 +5,7 @@ mod blame;
 mod check;
 mod confirm;
 mod crosscheck;
+mod search;
 mod truth;
 mod warnings;
 
@@ -24,6 +25,7 @@ use heyvl_smt::engine::{Effort, Encoding, Proved, Prover, Solver, Statistics, Un
 use heyvl_syntax::{Diagnostic, Span};
 
 use self::check::{Check, check};
+use self::truth::Truth;
 pub(crate) use self::truth::context;
 use crate::program::Checked;
 use crate::settings::Settings;
@@ -63,6 +65,14 @@ pub(crate) struct Task<'a> {
 
 /// Verifies one proc and explains the verdict.
 pub(crate) fn proc(task: Task<'_>, budget: &Budget, solver: &mut Solver) {
+    match &task.settings.inference {
+        Some(options) => search::proc(task, options, budget, solver),
+        None => written(task, budget, solver),
+    }
+}
+
+/// The same, with the rules that it has.
+fn written(task: Task<'_>, budget: &Budget, solver: &mut Solver) {
     let Task { settings, program, id, granularity, observer } = task;
     let (start, proc) = (Instant::now(), &program.typed[id]);
     let prepared = Obligations::new(&program.typed, id, budget).and_then(|obligations| {
@@ -181,6 +191,11 @@ struct Judge<'a> {
 impl<'a> Judge<'a> {
     fn check(&mut self, core: &Core, effort: Effort) -> Check {
         check(&mut self.prover, core, effort, &mut self.report.timings.vp)
+    }
+
+    fn seek_truth(&mut self) {
+        let Self { settings, program, id, start, .. } = *self;
+        Truth { settings, program, id, prover: &mut self.prover, report: &mut self.report, start }.seek();
     }
 
     fn subject<'s>(&self, conditions: &'s [&'s Core]) -> Subject<'s>

@@ -1,20 +1,24 @@
 //! Whether the claim of a proc is false or only its proof: trying it on small inputs.
 
+use std::time::Instant;
+
 use heyvl_explore::{Explorer, Trial};
 use heyvl_semantics::engine::terms::TermId;
-use heyvl_semantics::ir::{Calculus, Proc, Stmt, StmtKind, Var};
+use heyvl_semantics::ir::{Calculus, Proc, ProcId, Stmt, StmtKind, Var};
 use heyvl_semantics::{Context, engine};
 use heyvl_smt::engine::{Answer, Effort, Prover};
 use heyvl_syntax::Diagnostic;
 
-use super::{Judge, blame};
+use super::blame;
 use crate::program::Checked;
-use crate::{Counterexample, Valuation, Value, Verdict, codes};
+use crate::settings::Settings;
+use crate::{Counterexample, ProcReport, Valuation, Value, Verdict, codes};
 
 /// The steps for all inputs together. They take a few milliseconds.
 const STEPS: u64 = 200_000;
 /// A proc that is larger than this with all that it calls is not tried.
 const STATEMENTS: usize = 5000;
+const CALLEE: &str = "the specification of a callee";
 
 /// The declarations as the prover reads them, which may have found definitions among the axioms.
 pub(crate) fn context(program: &Checked, prover: &Prover<'_>) -> Context {
@@ -35,10 +39,14 @@ fn approximation(proc: &Proc) -> Option<&'static str> {
     match rule {
         Some("invariant" | "k_induction" | "omega_invariant") => Some("the invariant"),
         Some(_) => Some("the loop's rule"),
-        None => {
-            stmts().any(|kind| matches!(kind, StmtKind::Call(..))).then_some("the specification of a callee")
-        }
+        None => stmts().any(|kind| matches!(kind, StmtKind::Call(..))).then_some(CALLEE),
     }
+}
+
+fn named<'a>(explorer: &Explorer, state: impl Iterator<Item = (&'a str, Value)>) -> Vec<(Var, Value)> {
+    state
+        .filter_map(|(name, value)| Some((explorer.inputs().find(|var| var.name() == name)?.clone(), value)))
+        .collect()
 }
 
 fn at(state: &[(Var, Value)]) -> String {
@@ -46,38 +54,45 @@ fn at(state: &[(Var, Value)]) -> String {
     if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) }
 }
 
-impl Judge<'_> {
-    /// Adds to a report without a proof what running the proc shows. The verdict stays.
-    pub(super) fn seek_truth(&mut self) {
-        let is_settled = self.report.counterexample.as_ref().is_some_and(Counterexample::is_real);
-        let Some(suspect) =
-            approximation(self.proc).filter(|_| !self.settings.skips_exploration && !is_settled)
-        else {
-            return;
-        };
+/// Adds to a report without a proof what running the proc shows. The verdict stays.
+pub(super) struct Truth<'a, 'b> {
+    pub(super) settings: &'a Settings,
+    pub(super) program: &'a Checked,
+    pub(super) id: ProcId,
+    pub(super) prover: &'a mut Prover<'b>,
+    pub(super) report: &'a mut ProcReport,
+    /// When the work on the proc began.
+    pub(super) start: Instant,
+}
+
+impl<'a> Truth<'a, '_> {
+    fn proc(&self) -> &'a Proc {
+        &self.program.typed[self.id]
+    }
+
+    fn explorer(&self, steps: u64) -> Option<(Context, Explorer)> {
         let limits = self.settings.limits.clone();
         let left = limits.timeout().saturating_sub(self.start.elapsed());
         let limits = limits.with_timeout(left / 2).with_statements(STATEMENTS).with_nodes(20 * STATEMENTS);
         let context =
-            context(self.program, &self.prover).with_limits(limits).with_cancel(self.settings.cancel.clone());
-        let Ok(explorer) = Explorer::new(&context, self.id).map(|explorer| explorer.with_steps(STEPS)) else {
+            context(self.program, self.prover).with_limits(limits).with_cancel(self.settings.cancel.clone());
+        let explorer = Explorer::new(&context, self.id).ok()?.with_steps(steps);
+        Some((context, explorer))
+    }
+
+    /// Tries small inputs, and those of the counterexample.
+    pub(super) fn seek(&mut self) {
+        let is_settled = self.report.counterexample.as_ref().is_some_and(Counterexample::is_real);
+        let suspect = approximation(self.proc()).filter(|_| !self.settings.skips_exploration && !is_settled);
+        let Some((suspect, (context, explorer))) =
+            suspect.and_then(|suspect| Some((suspect, self.explorer(STEPS)?)))
+        else {
             return;
         };
-        let named = |(name, value)| Some((explorer.inputs().find(|var| var.name() == name)?.clone(), value));
-        let trial = explorer.test(
-            self.report.counterexample.iter().map(|found| found.exact_state().filter_map(named).collect()),
-        );
-        // `@wlp` cuts the value of a loop off at 1, which is not what a claim above 1 means.
-        let is_cut_off = |value: &Valuation| self.is_liberal(&context) && value.claimed() > Some(&1.into());
+        let trial = explorer
+            .test(self.report.counterexample.iter().map(|found| named(&explorer, found.exact_state())));
         match trial.counterexample() {
-            Some((_, value)) if is_cut_off(value) => {}
-            // Axioms that contradict each other make every claim true.
-            Some((state, value)) if self.is_consistent() => self.falsified(&context, &explorer, state, value),
-            Some((state, _)) => {
-                let message =
-                    format!("the claim is false{}, unless the axioms contradict each other", at(state));
-                self.report.notes.push(Diagnostic::note(codes::CLAIM_TESTED, self.proc.name_span(), message));
-            }
+            Some((state, value)) => self.broken(&context, &explorer, state, value),
             None if self.report.verdict == Verdict::Refuted => {
                 self.report.notes.extend(self.survived(&trial, suspect))
             }
@@ -85,9 +100,38 @@ impl Judge<'_> {
         }
     }
 
+    /// Tries one input, which is said to break the claim.
+    pub(super) fn confirm(&mut self, state: &[(Var, Value)], steps: u64) {
+        let Some((context, explorer)) = self.explorer(steps) else { return };
+        let state = named(&explorer, state.iter().map(|(var, value)| (var.name(), value.clone())));
+        let value = explorer.value(state.iter().map(|(var, value)| (var, value.clone())));
+        if let Some(value) = value.ok().filter(|value| value.meets_claim() == Some(false)) {
+            self.broken(&context, &explorer, &state, &value);
+        }
+    }
+
+    fn broken(&mut self, context: &Context, explorer: &Explorer, state: &[(Var, Value)], value: &Valuation) {
+        // `@wlp` cuts the value of a loop off at 1, which is not what a claim above 1 means.
+        if self.is_liberal(context) && value.claimed() > Some(&1.into()) {
+            let message =
+                format!("the claimed bound is above 1{}, which no value under `@wlp` is", at(state));
+            let note = Diagnostic::note(codes::CLAIM_TESTED, self.proc().name_span(), message);
+            return self
+                .report
+                .notes
+                .push(note.with_help("for larger values, annotate the proc with `@uwlp`"));
+        }
+        // Axioms that contradict each other make every claim true.
+        if self.is_consistent() {
+            return self.falsified(context, explorer, state, value);
+        }
+        let message = format!("the claim is false{}, unless the axioms contradict each other", at(state));
+        self.report.notes.push(Diagnostic::note(codes::CLAIM_TESTED, self.proc().name_span(), message));
+    }
+
     fn is_liberal(&self, context: &Context) -> bool {
-        self.proc.body().into_iter().flat_map(Stmt::descendants).any(|stmt| {
-            matches!(stmt.kind(), StmtKind::While(repeated) if context.calculus(self.proc, repeated) == Some(Calculus::Wlp))
+        self.proc().body().into_iter().flat_map(Stmt::descendants).any(|stmt| {
+            matches!(stmt.kind(), StmtKind::While(repeated) if context.calculus(self.proc(), repeated) == Some(Calculus::Wlp))
         })
     }
 
@@ -114,7 +158,7 @@ impl Judge<'_> {
             return self
                 .report
                 .notes
-                .insert(0, Diagnostic::note(codes::CLAIM_FALSE, self.proc.name_span(), message));
+                .insert(0, Diagnostic::note(codes::CLAIM_FALSE, self.proc().name_span(), message));
         }
         self.report.notes.retain(|note| note.code() != codes::UNCHECKED_AXIOMS);
         self.report.counterexample =
@@ -153,6 +197,8 @@ impl Judge<'_> {
                 )
             }
         };
-        Some(Diagnostic::note(code, self.proc.name_span(), message))
+        let note = Diagnostic::note(code, self.proc().name_span(), message);
+        let is_searchable = suspect != CALLEE && self.settings.inference.is_none();
+        Some(if is_searchable { note.with_help("`heyvl infer` searches for one that works") } else { note })
     }
 }

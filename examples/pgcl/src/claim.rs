@@ -1,13 +1,16 @@
 //! From options to a claim, and to the proof rule of each loop.
 
 use heyvl::ast::Direction;
-use heyvl::{Diagnostic, Rational, Span};
+use heyvl::{Diagnostic, Rational, Span, infer};
 
 use crate::flags::{CALCULI, CHECKERS, ENCODINGS};
 use crate::header::Options;
 use crate::lexer::Text;
 use crate::tree::{ExprId, ExprKind, Query, Tree, Type};
 use crate::{Fallible, codes, parser};
+
+/// A placeholder for `--eps` is 1 in this many, and one for `--k` this many, so that each goes with any given other.
+const TINY: u64 = 1_000_000_000;
 
 /// That the expected value of `post` is at least (down) or at most (up) `pre`.
 #[derive(Debug)]
@@ -17,7 +20,12 @@ pub(crate) struct Claim {
     pub(crate) calculus: &'static str,
     pub(crate) pre: Pre,
     pub(crate) post: ExprId,
-    pub(crate) plan: Plan,
+    /// The condition on the states that it is about.
+    pub(crate) initial_states: Option<ExprId>,
+    /// One for each loop, or none at all.
+    pub(crate) rules: Vec<Rule>,
+    /// What is searched for, starting from the rules.
+    pub(crate) search: Option<infer::Options>,
     /// What a proof shows, where the options do not spell it out.
     pub(crate) meaning: Option<Diagnostic>,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -54,50 +62,18 @@ impl Rule {
     }
 }
 
-#[derive(Debug)]
-pub(crate) enum Plan {
-    /// One rule for each loop.
-    Fixed(Vec<Rule>),
-    /// One or two checkers, which try greater and greater depths.
-    Search(Vec<Checker>),
-}
-
-impl Plan {
-    pub(crate) fn first_rules(&self) -> Vec<Rule> {
-        match self {
-            Plan::Fixed(rules) => rules.clone(),
-            Plan::Search(checkers) => checkers[0].rules(),
-        }
-    }
-}
-
-/// k-induction or unrolling, with one depth for all loops.
-#[derive(Clone, Debug)]
-pub(crate) struct Checker {
-    pub(crate) k: u64,
-    /// For each loop its invariant, or none to unroll it.
-    invariants: Vec<Option<ExprId>>,
-}
-
-impl Checker {
-    pub(crate) fn is_induction(&self) -> bool {
-        self.invariants.iter().all(Option::is_some)
-    }
-
-    pub(crate) fn rules(&self) -> Vec<Rule> {
-        let k = self.k;
-        let rule =
-            |own: &Option<_>| own.map_or(Rule::Unroll { k }, |invariant| Rule::Induction { k, invariant });
-        self.invariants.iter().map(rule).collect()
-    }
-}
-
 impl Claim {
     /// `start` is where errors about missing options point, if no `--encoding` calls for them.
-    pub(crate) fn new(mut options: Options, tree: &mut Tree, start: Span) -> Fallible<Self> {
+    pub(crate) fn new(mut options: Options, infers: bool, tree: &mut Tree, start: Span) -> Fallible<Self> {
         let written = options.take("encoding").pop();
         let encoding = written.as_ref().map(|text| one_of(text, &ENCODINGS)).transpose()?;
-        let mut reader = Reader { options, tree, place: written.map_or(start, |text| text.whole()) };
+        let mut reader = Reader {
+            options,
+            tree,
+            infers,
+            has_guessed: false,
+            place: written.map_or(start, |text| text.whole()),
+        };
         let claim = match encoding {
             Some("encode-ast") => reader.ast(),
             Some("encode-past-rule") => reader.past(),
@@ -105,6 +81,10 @@ impl Claim {
             Some("encode-omega-invariant") => reader.omega(),
             _ => reader.bound(encoding),
         }?;
+        let initial_states = reader.expr("initial-states")?;
+        let search = claim
+            .search
+            .or_else(|| infers.then(|| infer::Options::default().with_rules_as_hints(reader.has_guessed)));
         let mut warnings = reader.options.unused();
         let unanswered = |query: &Query| {
             Diagnostic::warning(
@@ -121,7 +101,19 @@ impl Claim {
                 "a run that fails an observation counts as 0, and nothing is conditioned",
             )
         };
-        Ok(Self { warnings, meaning: claim.meaning.or(tree.observation.map(unconditioned)), ..claim })
+        let restricted = |note: Diagnostic| match initial_states {
+            Some(_) => note
+                .clone()
+                .with_message(format!("{}, if it starts in one of the `--initial-states`", note.message())),
+            None => note,
+        };
+        Ok(Self {
+            warnings,
+            initial_states,
+            search,
+            meaning: claim.meaning.map(restricted).or(tree.observation.map(unconditioned)),
+            ..claim
+        })
     }
 
     pub(crate) fn of(
@@ -129,9 +121,19 @@ impl Claim {
         calculus: &'static str,
         pre: Pre,
         post: ExprId,
-        plan: Plan,
+        rules: Vec<Rule>,
     ) -> Self {
-        Self { direction, calculus, pre, post, plan, meaning: None, warnings: Vec::new() }
+        Self {
+            direction,
+            calculus,
+            pre,
+            post,
+            initial_states: None,
+            rules,
+            search: None,
+            meaning: None,
+            warnings: Vec::new(),
+        }
     }
 }
 
@@ -139,6 +141,9 @@ struct Reader<'a> {
     options: Options,
     tree: &'a mut Tree,
     place: Span,
+    /// Whether options may be left out, and whether one was.
+    infers: bool,
+    has_guessed: bool,
 }
 
 impl Reader<'_> {
@@ -146,43 +151,58 @@ impl Reader<'_> {
         let calculus = self.word("calculus", &CALCULI)?.unwrap_or("wp");
         let (pre, post) = (self.required("pre")?, self.post(calculus)?);
         let loops = self.tree.loops.len();
-        let plan = if loops == 0 {
-            Plan::Fixed(Vec::new())
-        } else if encoding.is_none() && !self.options.has("k") {
-            Plan::Search(self.checkers(pre)?)
-        } else if encoding == Some("encode-bmc") {
+        let (has_depth, is_bmc, mut search) = (self.options.has("k"), encoding == Some("encode-bmc"), None);
+        let has_rule = is_bmc || self.options.has("invariant") || (has_depth && self.tree.is_one_while());
+        let rules = if loops == 0 {
+            Vec::new()
+        } else if !has_depth && if self.infers { is_bmc } else { encoding.is_none() } {
+            let (rules, options) = self.depths(pre, is_bmc)?;
+            search = Some(options);
+            rules
+        } else if self.infers && !has_rule {
+            // The search tries every depth, and both ways.
+            ["k", "checker", "assert-inductive", "assert-refute"]
+                .into_iter()
+                .for_each(|name| drop(self.options.take(name)));
+            Vec::new()
+        } else if is_bmc {
             let rule = |k: &Text| Ok(Rule::Unroll { k: depth(k, 0)? });
-            Plan::Fixed(self.for_loops("k", 0)?.iter().map(rule).collect::<Fallible<_>>()?)
+            self.for_loops("k", 0)?.iter().map(rule).collect::<Fallible<_>>()?
         } else {
-            let depths = match self.options.has("k") {
+            let depths = match has_depth {
                 true => self.for_loops("k", 0)?.iter().map(|k| depth(k, 1)).collect::<Fallible<_>>()?,
                 false => vec![1; loops],
             };
             let rules = depths.into_iter().zip(self.invariants(pre)?);
-            Plan::Fixed(rules.map(|(k, invariant)| Rule::Induction { k, invariant }).collect())
+            rules.map(|(k, invariant)| Rule::Induction { k, invariant }).collect()
         };
         let direction = if calculus == "wlp" { Direction::Down } else { Direction::Up };
-        Ok(Claim::of(direction, calculus, Pre::Plain(pre), post, plan))
+        Ok(Claim { search, ..Claim::of(direction, calculus, Pre::Plain(pre), post, rules) })
     }
 
-    fn checkers(&mut self, pre: ExprId) -> Fallible<Vec<Checker>> {
-        let wanted = self.word("checker", &CHECKERS)?.unwrap_or("both");
+    /// The search for a depth, and the rules that it starts from.
+    fn depths(&mut self, pre: ExprId, only_refutes: bool) -> Fallible<(Vec<Rule>, infer::Options)> {
+        let wanted = if only_refutes { "bmc" } else { self.word("checker", &CHECKERS)?.unwrap_or("both") };
         let mut first =
             |name| self.options.take(name).pop().map_or(Ok(1), |k| depth(&k, 0).map(|k| k.max(1)));
         let (inductive, refuting) = (first("assert-inductive")?, first("assert-refute")?);
-        let mut checkers = Vec::new();
-        if wanted != "bmc" {
-            let invariants = self.invariants(pre)?.into_iter().map(Some).collect();
-            checkers.push(Checker { k: inductive, invariants });
-        }
-        if wanted != "kind" {
-            checkers.push(Checker { k: refuting, invariants: vec![None; self.tree.loops.len()] });
-        }
-        Ok(checkers)
+        let rules = match wanted {
+            "bmc" => vec![Rule::Unroll { k: refuting }; self.tree.loops.len()],
+            _ => self
+                .invariants(pre)?
+                .into_iter()
+                .map(|invariant| Rule::Induction { k: inductive, invariant })
+                .collect(),
+        };
+        let (inductive, refuting) =
+            ((wanted != "bmc").then_some(inductive), (wanted != "kind").then_some(refuting));
+        Ok((rules, infer::Options::default().with_only_depths(inductive, refuting)))
     }
 
     fn invariants(&mut self, pre: ExprId) -> Fallible<Vec<ExprId>> {
-        let first = self.tree.is_one_while().then_some(pre);
+        // Under `--infer`, a lone loop may be given another invariant than the pre to start from.
+        let has_own = self.infers && self.options.count("invariant") == self.tree.loops.len();
+        let first = (self.tree.is_one_while() && !has_own).then_some(pre);
         let others = self.exprs_for_loops("invariant", usize::from(first.is_some()))?;
         Ok(first.into_iter().chain(others).collect())
     }
@@ -192,15 +212,15 @@ impl Reader<'_> {
             true => self.exprs_for_loops("invariant", 0)?,
             false => vec![self.tree.add_expr(ExprKind::Bool(true), self.place); self.tree.loops.len()],
         };
-        let variants = self.exprs_for_loops("variant", 0)?;
-        let (probs, decreases) = (self.exprs_for_loops("prob", 0)?, self.exprs_for_loops("decrease", 0)?);
+        let variants = self.arguments("variant")?;
+        let (probs, decreases) = (self.arguments("prob")?, self.arguments("decrease")?);
         let rule = |i: usize| Rule::Ast {
             invariant: invariants[i],
             variant: variants[i],
             prob: probs[i],
             decrease: decreases[i],
         };
-        let plan = Plan::Fixed((0..invariants.len()).map(rule).collect());
+        let rules = (0..invariants.len()).map(rule).collect();
         let (one, meaning) = (self.number(Rational::ONE), "the program stops with probability 1");
         let premise = invariants.first().filter(|_| self.tree.is_one_while());
         let (pre, meaning) = match premise.filter(|&&id| !matches!(self.tree[id].kind, ExprKind::Bool(true)))
@@ -211,34 +231,46 @@ impl Reader<'_> {
             ),
             None => (one, meaning.into()),
         };
-        Ok(self.meaning(Claim::of(Direction::Down, "wp", Pre::Plain(pre), one, plan), meaning))
+        Ok(self.meaning(Claim::of(Direction::Down, "wp", Pre::Plain(pre), one, rules), meaning))
     }
 
     fn past(&mut self) -> Fallible<Claim> {
         // Two loops that each take finite expected time need not do so in a row.
         self.one_loop()?;
-        let (invariant, eps, k) = (self.required("invariant")?, self.required("eps")?, self.required("k")?);
-        let (one, plan) = (self.number(Rational::ONE), Plan::Fixed(vec![Rule::Past { invariant, eps, k }]));
-        let claim = Claim::of(Direction::Down, "wp", Pre::Plain(one), one, plan);
+        let (invariant, tiny) = (self.argument("invariant", Rational::ONE)?, Rational::ONE / TINY.into());
+        let (eps, k) = (self.argument("eps", tiny)?, self.argument("k", TINY.into())?);
+        let (one, rules) = (self.number(Rational::ONE), vec![Rule::Past { invariant, eps, k }]);
+        let claim = Claim::of(Direction::Down, "wp", Pre::Plain(one), one, rules);
         Ok(self.meaning(claim, "the expected number of rounds is finite".into()))
     }
 
     fn ost(&mut self) -> Fallible<Claim> {
         self.one_loop()?;
-        let (invariant, post) = (self.required("invariant")?, self.required("post")?);
-        let (rounds, c) = (self.required("past-invariant")?, self.required("c")?);
+        // Without `--pre`, the invariant is the claim, and cannot be left out.
+        let invariant = if self.options.has("pre") {
+            self.argument("invariant", Rational::ZERO)?
+        } else {
+            self.required("invariant")?
+        };
+        let post = self.required("post")?;
+        let (rounds, c) =
+            (self.argument("past-invariant", Rational::ZERO)?, self.argument("c", Rational::ONE)?);
         let pre = self.expr("pre")?.unwrap_or(invariant);
-        let plan = Plan::Fixed(vec![Rule::Ost { invariant, rounds, c }]);
-        Ok(Claim::of(Direction::Down, "wp", Pre::Plain(pre), post, plan))
+        let rules = vec![Rule::Ost { invariant, rounds, c }];
+        Ok(Claim::of(Direction::Down, "wp", Pre::Plain(pre), post, rules))
     }
 
     fn omega(&mut self) -> Fallible<Claim> {
         self.one_loop()?;
         let calculus = self.word("calculus", &CALCULI)?.unwrap_or("wp");
+        let direction = if calculus == "wlp" { Direction::Up } else { Direction::Down };
+        if self.infers && !self.options.has("invariant") {
+            let (pre, post) = (self.required("pre")?, self.post(calculus)?);
+            return Ok(Claim::of(direction, calculus, Pre::Plain(pre), post, Vec::new()));
+        }
         let (invariant, post) = (self.required("invariant")?, self.post(calculus)?);
         let pre = self.expr("pre")?.map_or(Pre::Limit(invariant), Pre::Plain);
-        let direction = if calculus == "wlp" { Direction::Up } else { Direction::Down };
-        Ok(Claim::of(direction, calculus, pre, post, Plan::Fixed(vec![Rule::Omega { invariant }])))
+        Ok(Claim::of(direction, calculus, pre, post, vec![Rule::Omega { invariant }]))
     }
 
     fn meaning(&self, claim: Claim, meaning: String) -> Claim {
@@ -276,6 +308,23 @@ impl Reader<'_> {
 
     fn required(&mut self, name: &str) -> Fallible<ExprId> {
         self.expr(name)?.ok_or_else(|| missing(self.place, format!("the claim needs `--{name}`")))
+    }
+
+    /// An argument of a rule. Under `--infer` it may be left out, and `placeholder` then stands for it.
+    fn argument(&mut self, name: &str, placeholder: Rational) -> Fallible<ExprId> {
+        if !self.infers || self.options.has(name) {
+            return self.required(name);
+        }
+        self.has_guessed = true;
+        Ok(self.tree.add_expr(ExprKind::Number(placeholder, Type::Real), self.place))
+    }
+
+    /// The same for each loop.
+    fn arguments(&mut self, name: &str) -> Fallible<Vec<ExprId>> {
+        match self.infers && !self.options.has(name) {
+            true => Ok(vec![self.argument(name, Rational::ONE)?; self.tree.loops.len()]),
+            false => self.exprs_for_loops(name, 0),
+        }
     }
 
     /// One value for each loop but the first `skipped`.

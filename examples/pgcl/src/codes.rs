@@ -19,5 +19,4 @@ pub(crate) const BAD_OPTION: Code = Code::new("bad-option");
 pub(crate) const MISSING_OPTION: Code = Code::new("missing-option");
 pub(crate) const UNUSED_OPTION: Code = Code::new("unused-option");
 pub(crate) const CLAIM: Code = Code::new("claim");
-pub(crate) const DEPTH: Code = Code::new("depth");
 pub(crate) const IMPOSSIBLE_OBSERVATION: Code = Code::new("impossible-observation");

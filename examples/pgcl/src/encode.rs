@@ -60,8 +60,8 @@ struct Case {
     block: Block,
 }
 
-/// Loops beyond those that `rules` has get none.
-pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) -> Fallible<Translation> {
+pub(crate) fn translate(tree: &Tree, claim: &Claim, form: Form) -> Fallible<Translation> {
+    let rules = &claim.rules[..];
     let reserved = match rules.first() {
         Some(Rule::Ast { .. }) => Some(VARIANT),
         Some(Rule::Omega { .. }) => Some(INDEX),
@@ -89,6 +89,13 @@ pub(crate) fn translate(tree: &Tree, claim: &Claim, rules: &[Rule], form: Form) 
     }
     stmts.extend(encoder.body(&tree.body)?.stmts);
     let (pre, post) = (encoder.pre()?, encoder.scope.expr(claim.post, Type::Expectation)?);
+    if let Some(id) = claim.initial_states {
+        let holds =
+            encoder.scope.typed(id, Type::Bool, Context { initial: true, ..Context::default() })?.expr;
+        let bound = Expr::embed(holds);
+        let bound = if claim.direction == Direction::Up { Expr::unary(UnaryOp::Not, bound) } else { bound };
+        proc = proc.with_clause(Clause::pre(bound.with_span(tree[id].span)));
+    }
     let proc = (proc.with_clause(Clause::pre(pre)).with_clause(Clause::post(post)))
         .with_body(Block::new(stmts).with_span(tree.body.span))
         .with_span(tree.body.span);

@@ -89,6 +89,14 @@ pub struct ClaimFlags {
     #[arg(long, value_name = "NUMBER")]
     c: Option<String>,
 
+    /// Search for the options of the encoding that are left out, and for better ones if the proof fails
+    #[arg(long)]
+    pub(crate) infer: bool,
+
+    /// Claim nothing about the initial states that do not meet this condition
+    #[arg(long, value_name = "COND")]
+    initial_states: Option<String>,
+
     /// For the queries ?Ex and ?Pr: a parameter, or a variable that does not start at 0, as in n=3,p=1/2
     #[arg(long, value_name = "NAME=VALUE,…")]
     at: Vec<String>,
@@ -96,7 +104,7 @@ pub struct ClaimFlags {
 
 impl ClaimFlags {
     /// The values of every option that takes one.
-    pub(crate) fn values(&self) -> [(&'static str, &[String]); 16] {
+    pub(crate) fn values(&self) -> [(&'static str, &[String]); 17] {
         [
             ("encoding", self.encoding.as_slice()),
             ("calculus", self.calculus.as_slice()),
@@ -113,6 +121,7 @@ impl ClaimFlags {
             ("eps", self.eps.as_slice()),
             ("past-invariant", self.past_invariant.as_slice()),
             ("c", self.c.as_slice()),
+            ("initial-states", self.initial_states.as_slice()),
             ("at", &self.at),
         ]
     }

@@ -16,7 +16,11 @@ impl Options {
     }
 
     pub(crate) fn has(&self, name: &str) -> bool {
-        self.0.iter().any(|(own, _)| *own == name)
+        self.count(name) > 0
+    }
+
+    pub(crate) fn count(&self, name: &str) -> usize {
+        self.0.iter().filter(|(own, _)| *own == name).count()
     }
 
     pub(crate) fn take(&mut self, name: &str) -> Vec<Text> {

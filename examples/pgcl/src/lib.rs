@@ -30,7 +30,7 @@ mod wording;
 
 use heyvl::{Diagnostic, Loader, Program, Rejected, Sources, ast};
 
-use crate::claim::{Claim, Rule};
+use crate::claim::Claim;
 use crate::encode::{Form, Translation};
 pub use crate::flags::ClaimFlags;
 use crate::lexer::Text;
@@ -65,7 +65,7 @@ impl Problem {
             let mut tree = parser::program(&text)?;
             let (claim, start) =
                 match tree.queries.is_empty() || options.has("pre") || options.has("encoding") {
-                    true => (Claim::new(options, &mut tree, text.span(0..0))?, None),
+                    true => (Claim::new(options, flags.infer, &mut tree, text.span(0..0))?, None),
                     false => query::read(options, &mut tree).map(|(claim, start)| (claim, Some(start)))?,
                 };
             Ok((tree, claim, start))
@@ -76,23 +76,23 @@ impl Problem {
         }
     }
 
-    /// The translation to HeyVL. Where the depth is to be searched for, it is that of the first try.
+    /// The translation to HeyVL. Where rules are to be searched for, it has what the search starts from.
     ///
     /// # Errors
     /// At the first name or type error, or if the translation would exceed a limit.
     pub fn program(&self) -> Result<Program, Rejected> {
-        self.build(self.translate(&self.claim.plan.first_rules(), Form::Plain)?.file)
+        self.build(self.translate(Form::Plain)?.file)
     }
 
-    fn translate(&self, rules: &[Rule], form: Form) -> Result<Translation, Rejected> {
-        encode::translate(&self.tree, &self.claim, rules, form)
+    fn translate(&self, form: Form) -> Result<Translation, Rejected> {
+        encode::translate(&self.tree, &self.claim, form)
             .map_err(|error| Rejected::new(self.sources.clone(), vec![*error]))
     }
 
     fn build(&self, file: ast::File) -> Result<Program, Rejected> {
         Loader::default()
             .with_copies_by_span(true)
-            .with_optional_rules(self.start.is_some())
+            .with_optional_rules(true)
             .build(self.sources.clone(), &[file])
             .map_err(|rejected| {
                 let errors = rejected.diagnostics().iter().cloned().map(wording::in_pgcl).collect();

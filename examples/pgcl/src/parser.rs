@@ -116,9 +116,10 @@ impl<'a> Parser<'a> {
                 DeclKind::Constant(self.expr(0)?)
             }
         };
-        if self.next.text == "[" && matches!(keyword, "nat" | "real") {
-            let help = "nothing defines what leaving the range does; put the bounds into the claim";
-            return Err(unsupported(self.next.span, "a range on a variable").with_help(help).into());
+        // A range restricts nothing, as in cegispro2.
+        if matches!(keyword, "nat" | "real") && self.eat("[")? {
+            self.expr(0)?;
+            self.bracketed(",", "]")?;
         }
         self.tree.decls.push(Decl { name, kind });
         Ok(())

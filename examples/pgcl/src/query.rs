@@ -8,7 +8,7 @@ use heyvl::ast::Direction;
 use heyvl::{Diagnostic, InspectError, Program, Rational, Rejected, Span, Valuation, Value, ValueTable};
 use heyvl_frontend::{Answer, Session};
 
-use crate::claim::{Claim, Plan, Pre};
+use crate::claim::{Claim, Pre};
 use crate::encode::{self, Form};
 use crate::header::Options;
 use crate::limits::MAX_DIGITS;
@@ -76,10 +76,7 @@ pub(crate) fn read(mut options: Options, tree: &mut Tree) -> Fallible<(Claim, St
         let error = Diagnostic::error(codes::BAD_OPTION, unused.span(), "queries take only `--at`");
         return Err(error.with_help("to check a claim in their place, add `--pre`").into());
     }
-    Ok((
-        Claim::of(Direction::Up, "wp", Pre::Plain(infinity), first.post, Plan::Fixed(Vec::new())),
-        Start { state, one },
-    ))
+    Ok((Claim::of(Direction::Up, "wp", Pre::Plain(infinity), first.post, Vec::new()), Start { state, one }))
 }
 
 fn value(name: &str, text: &str, ty: Type, place: Span) -> Fallible<Value> {
@@ -157,11 +154,9 @@ impl Problem {
     }
 
     fn measuring(&self, calculus: &'static str, post: ExprId) -> Result<Program, Rejected> {
-        let claim = Claim::of(Direction::Up, calculus, self.claim.pre, post, Plan::Fixed(Vec::new()));
+        let claim = Claim::of(Direction::Up, calculus, self.claim.pre, post, Vec::new());
         self.build(
-            encode::translate(&self.tree, &claim, &[], Form::Plain)
-                .map_err(|error| self.rejected(*error))?
-                .file,
+            encode::translate(&self.tree, &claim, Form::Plain).map_err(|error| self.rejected(*error))?.file,
         )
     }
 

@@ -3,7 +3,6 @@
 use heyvl::Diagnostic;
 
 use crate::Problem;
-use crate::claim::Rule;
 use crate::encode::Coin;
 
 /// The first three undo the renaming of variables.
@@ -38,6 +37,11 @@ pub(crate) fn in_pgcl(found: Diagnostic) -> Diagnostic {
         Some(help) if help.contains("`ite`") => found.with_help(
             "the result is then an unknown value; exclude 0 in a guard, or by a factor such as `[0 < x]`",
         ),
+        Some(help) if help.contains("`heyvl infer`") => {
+            found.with_help("`--infer` searches for one that works")
+        }
+        Some(help) if help.contains("`heyvl value`") => found
+            .with_help("give an `--invariant` that is nearly right, and the search starts from its terms"),
         _ => found,
     }
 }
@@ -45,7 +49,6 @@ pub(crate) fn in_pgcl(found: Diagnostic) -> Diagnostic {
 /// What it takes to retell the findings of one query.
 pub(crate) struct Wording<'a> {
     pub(crate) problem: &'a Problem,
-    pub(crate) rules: &'a [Rule],
     pub(crate) coins: &'a [Coin],
 }
 
@@ -54,8 +57,11 @@ impl Wording<'_> {
     pub(crate) fn finding(&self, found: Diagnostic) -> Diagnostic {
         let (message, tree) = (self.without_coins(found.message()), &self.problem.tree);
         let found = in_pgcl(found.with_message(message));
+        if found.code() == heyvl::codes::INFERRED {
+            return found.clone().with_message(found.message().replace("'0", "").replace('\'', ""));
+        }
         let own_loop = tree.loops.binary_search(&found.span()).ok();
-        match own_loop.and_then(|index| self.rules[index].invariant()) {
+        match own_loop.and_then(|index| self.problem.claim.rules.get(index)?.invariant()) {
             Some(invariant) if ABOUT_INVARIANTS.contains(&found.code().as_str()) => {
                 let moved =
                     Diagnostic::new(found.severity(), found.code(), tree[invariant].span, found.message());

@@ -263,3 +263,36 @@ fn in_a_claim_a_failed_observation_counts_as_nothing() {
     assert_verdict(program, &["--post", "x", "--pre", "1.7"], "refuted");
     assert_verdict(program, &["--calculus", "wlp", "--post", "1", "--pre", "0.51"], "refuted");
 }
+
+const CLIMB: &str = "nat x [0,10]; nat n; while (x < n) { {x := x + 1} [1/2] {skip}; tick(1) }";
+
+#[test]
+fn inference_finds_the_options_that_are_left_out() {
+    let claims: [(&[&str], &str); 5] = [
+        (&["--ert", "--pre", "2 * n"], "@invariant("),
+        (&["--ert", "--pre", "2 * n", "--invariant", "n - x"], "@invariant(2 * (n - x))"),
+        (&["--encoding", "encode-past-rule", "--eps", "2"], "@past("),
+        (&["--encoding", "encode-ast"], "@ast("),
+        (&["--encoding", "encode-ost-rule", "--post", "x", "--pre", "n"], "@ost("),
+    ];
+    for (claim, rule) in claims {
+        let proc = check(CLIMB, &[&["--infer"], claim].concat());
+        assert!(
+            proc["verdict"] == "verified" && proc["notes"][0]["message"].as_str().unwrap().contains(rule),
+            "{proc}"
+        );
+    }
+    let proc = check(CLIMB, &["--infer", "--ert", "--pre", "n"]);
+    assert_eq!((&proc["verdict"], &proc["counterexample"]["real"]), (&"refuted".into(), &true.into()));
+}
+
+#[test]
+fn a_range_restricts_nothing_and_initial_states_do() {
+    let claim = ["--infer", "--post", "x", "--pre", "n + 10"];
+    // Running the program refutes these, which leaves no rule to emit.
+    assert_eq!(check(CLIMB, &claim)["verdict"], "refuted");
+    assert_verdict(CLIMB, &[&claim[..], &["--initial-states", "x <= 10"]].concat(), "verified");
+    let liberal = ["--infer", "--calculus", "wlp", "--post", "[x = n]", "--pre", "1"];
+    assert_eq!(check(CLIMB, &liberal)["verdict"], "refuted");
+    assert_verdict(CLIMB, &[&liberal[..], &["--initial-states", "x <= n"]].concat(), "verified");
+}

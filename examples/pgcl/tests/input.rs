@@ -30,7 +30,7 @@ fn a_bad_program_is_refused_at_its_place() {
         ("fun f := {}", "unsupported", "fun", "`fun`"),
         ("x := iid(x / 2, 3)", "unsupported", "x / 2", "generating function"),
         ("x := poisson(2)", "unsupported", "poisson", "`poisson`"),
-        ("nat y [0, 5]", "unsupported", "[", "range"),
+        ("nat y [0 5]", "syntax", "5", "`,`"),
         ("skip ?Opt[x]", "unsupported", "?Opt", "`?Opt`"),
         ("?Ex[x] skip", "syntax", "skip", "a query"),
         ("b := x ≤ 1", "look-alike", "≤", "write `<=`"),

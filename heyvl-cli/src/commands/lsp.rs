@@ -31,6 +31,10 @@ pub(crate) struct Flags {
     #[arg(long)]
     no_hints: bool,
 
+    /// End when the process with this id does
+    #[arg(long = "clientProcessId", value_name = "PID")]
+    client_process_id: Option<i64>,
+
     // Some clients pass it to every server.
     #[arg(long, hide = true)]
     stdio: bool,
@@ -43,12 +47,15 @@ pub(crate) fn run(flags: &Flags) -> Status {
     let slicing = SliceOptions::default();
     let slicing = if flags.no_hints { slicing } else { slicing.with_verify_slicer(Mus) };
     let cores = thread::available_parallelism().map_or(1, NonZero::get);
-    lsp::serve(Settings {
-        loader: flags.input.loader(),
-        verifier: Verifier::default().with_slicing(slicing),
-        timeout: flags.timeout,
-        jobs: flags.jobs.unwrap_or(cores),
-        megabytes: flags.mem,
-        warnings_are_errors: flags.input.werr,
-    })
+    lsp::serve(
+        Settings {
+            loader: flags.input.loader(),
+            verifier: Verifier::default().with_slicing(slicing),
+            timeout: flags.timeout,
+            jobs: flags.jobs.unwrap_or(cores),
+            megabytes: flags.mem,
+            warnings_are_errors: flags.input.werr,
+        },
+        flags.client_process_id,
+    )
 }

@@ -1,6 +1,7 @@
 //! The commands. Each is one file with its `Flags` and a `run`.
 
 mod completions;
+mod infer;
 mod lsp;
 mod slice;
 mod value;
@@ -25,6 +26,9 @@ pub(crate) enum Command {
     #[command(visible_alias = "mc")]
     Value(value::Flags),
 
+    /// Prints a HeyVL file with the invariants and other proof rules that its loops need
+    Infer(infer::Flags),
+
     /// Prints a HeyVL file without the statements that its errors and proofs do not need
     Slice(slice::Flags),
 
@@ -41,6 +45,7 @@ impl Command {
             Command::Verify(flags) => verify::run(&flags, verify::Claims::Written),
             Command::Entailment(flags) => verify::run(&flags, verify::Claims::Entailments),
             Command::Value(flags) => value::run(&flags),
+            Command::Infer(flags) => infer::run(&flags),
             Command::Slice(flags) => slice::run(&flags),
             Command::Completions(flags) => completions::run(&flags),
             Command::Lsp(flags) => lsp::run(&flags),

@@ -36,6 +36,10 @@ pub(crate) struct Flags {
     #[arg(long)]
     no_verify: bool,
 
+    /// Search for the rule of each loop that has none, and for a better one where a proof fails
+    #[arg(long)]
+    infer: bool,
+
     /// Prove each verified proc again by a second, plainer route, in the time that is left
     #[arg(long)]
     confirm: bool,
@@ -127,6 +131,12 @@ pub(crate) fn run(flags: &Flags, claims: Claims) -> Status {
         .with_smt_scripts(print_smt || smt_dir.is_some())
         .with_confirmation(flags.confirm)
         .with_obligations(flags.obligations_dir.is_some());
+    let infers = flags.infer && claims == Claims::Written;
+    let verifier = if infers {
+        verifier.with_inference(Output::following(&output, Default::default()))
+    } else {
+        verifier
+    };
     let wanted: [(_, Scripts); 2] =
         [(smt_dir, ProcReport::smt_scripts), (&flags.obligations_dir, ProcReport::obligations)];
     let folders = wanted.into_iter().zip(["", "obligation-"]).filter_map(|((path, scripts), prefix)| {
@@ -145,7 +155,8 @@ pub(crate) fn run(flags: &Flags, claims: Claims) -> Status {
         matched: None,
     });
 
-    let (loader, inputs) = (flags.common.timed(flags.input.loader()), input::find(&flags.paths));
+    let (loader, inputs) =
+        (flags.common.timed(flags.input.loader().with_optional_rules(infers)), input::find(&flags.paths));
     let scopes = inputs.chunks(if flags.join { usize::MAX } else { 1 });
     // A bar would be drawn over a program that is being typed in.
     if !(flags.paths.iter().any(|path| path.as_os_str() == "-") && io::stdin().is_terminal()) {

@@ -15,6 +15,7 @@ pub(super) struct Client {
     pub(super) nested_symbols: bool,
     pub(super) code_actions: bool,
     pub(super) versioned_edits: bool,
+    pub(super) applies_edits: bool,
 }
 
 impl Client {
@@ -23,9 +24,15 @@ impl Client {
         let get = |path: &str| params["capabilities"].pointer(path).unwrap_or(&Value::Null);
         let lists = |path, item: Value| get(path).as_array().is_some_and(|all| all.contains(&item));
         let has_utf8 = lists("/general/positionEncodings", json!("utf-8"));
+        // They are listed by preference.
+        let mut formats = get("/textDocument/hover/contentFormat")
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_str);
         Self {
             encoding: if has_utf8 { Encoding::Utf8 } else { Encoding::Utf16 },
-            markdown: lists("/textDocument/hover/contentFormat", json!("markdown")),
+            markdown: formats.find(|format| ["markdown", "plaintext"].contains(format)) == Some("markdown"),
             related_information: get("/textDocument/publishDiagnostics/relatedInformation") == true,
             unnecessary_tag: lists(
                 "/textDocument/publishDiagnostics/tagSupport/valueSet",
@@ -33,6 +40,7 @@ impl Client {
             ),
             nested_symbols: get("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport") == true,
             code_actions: get("/textDocument/codeAction/codeActionLiteralSupport").is_object(),
+            applies_edits: get("/workspace/applyEdit") == true,
             versioned_edits: get("/workspace/workspaceEdit/documentChanges") == true,
         }
     }
@@ -52,6 +60,8 @@ impl Client {
                 "definitionProvider": true,
                 "documentSymbolProvider": true,
                 "codeActionProvider": code_actions,
+                "executeCommandProvider": { "commands": [super::inference::COMMAND] },
+                "inlayHintProvider": true,
             },
         })
     }

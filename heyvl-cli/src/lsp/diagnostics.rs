@@ -17,6 +17,8 @@ const MAX_CHARACTERS: usize = 2000;
 pub(super) struct Outcome {
     /// Missing while it is being checked.
     pub(super) verdict: Option<Verdict>,
+    /// Whether there is no proof, though the claim is not known to be false.
+    pub(super) may_be_mended: bool,
     /// The first stands at the name of the proc, and gives the verdict.
     pub(super) diagnostics: Vec<Diagnostic>,
 }
@@ -38,21 +40,27 @@ impl Outcome {
         let severity = if warnings_are_errors { Severity::Error } else { Severity::Warning };
         let warnings = report.warnings().iter().take(MAX_DIAGNOSTICS);
         diagnostics.extend(warnings.map(|warning| warning.clone().with_severity(severity)));
-        Self { verdict: Some(report.verdict()), diagnostics }
+        let is_false = report.counterexample().is_some_and(|found| found.is_real());
+        let may_be_mended = report.verdict() != Verdict::Verified && !is_false;
+        Self { verdict: Some(report.verdict()), may_be_mended, diagnostics }
     }
 
     pub(super) fn checking(name: &str, span: Span) -> Self {
         let note = Diagnostic::note(CHECKING, span, format!("`{name}` is still being checked"));
-        Self { verdict: None, diagnostics: vec![note] }
+        Self { verdict: None, may_be_mended: false, diagnostics: vec![note] }
     }
 
     pub(super) fn unknown(name: &str, span: Span, reason: &str) -> Self {
         let headline = Diagnostic::warning(UNKNOWN, span, format!("`{name}` is unknown: {reason}"));
-        Self { verdict: Some(Verdict::Unknown), diagnostics: vec![headline] }
+        Self { verdict: Some(Verdict::Unknown), may_be_mended: false, diagnostics: vec![headline] }
     }
 
     pub(super) fn crashed(span: Span) -> Self {
-        Self { verdict: Some(Verdict::Unknown), diagnostics: vec![internal_error(span)] }
+        Self {
+            verdict: Some(Verdict::Unknown),
+            may_be_mended: false,
+            diagnostics: vec![internal_error(span)],
+        }
     }
 
     /// The same at other places. What has no new place goes to `fallback`.
@@ -62,7 +70,7 @@ impl Outcome {
             let new = Diagnostic::new(old.severity(), old.code(), place(old.span()), with_help(old));
             old.labels().iter().fold(new, |new, label| new.with_label(place(label.span()), label.message()))
         });
-        Self { verdict: self.verdict, diagnostics: diagnostics.collect() }
+        Self { diagnostics: diagnostics.collect(), ..*self }
     }
 
     /// Those that point at what the proof does not need.

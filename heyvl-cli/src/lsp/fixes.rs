@@ -1,4 +1,4 @@
-//! The quick fix that deletes what a proof does not need.
+//! Quick fixes, and among them the one that deletes what a proof does not need.
 
 use std::time::{Duration, Instant};
 
@@ -7,9 +7,10 @@ use gen_lsp_types::{
     OptionalVersionedTextDocumentIdentifier, TextDocumentEdit, TextDocumentIdentifier, TextEdit,
     WorkspaceEdit,
 };
-use heyvl::{Cancel, Diagnostic, Edit, SliceOptions, Verdict};
+use heyvl::{Cancel, Diagnostic, Edit, SliceOptions, Span, Verdict};
 
 use super::diagnostics::{Outcome, convert};
+use super::inference;
 use super::snapshot::Snapshot;
 
 /// For confirming all the fixes of one request.
@@ -31,9 +32,10 @@ pub(super) fn within(
     }
     let (start, end) = (snapshot.lines.offset(params.range.start), snapshot.lines.offset(params.range.end));
     let fixer = Fixer { snapshot, outcomes, cancel, deadline: Instant::now() + TIME };
-    let mut actions = Vec::new();
+    let touches = |span: Span| span.start() <= end && start <= span.end();
+    let mut actions = Vec::from_iter(inference::offer(snapshot, outcomes, touches));
     for (_, outcome) in outcomes {
-        let is_here = |hint: &&Diagnostic| hint.span().start() <= end && start <= hint.span().end();
+        let is_here = |hint: &&Diagnostic| touches(hint.span());
         let here: Vec<_> = outcome.hints().filter(is_here).collect();
         if here.is_empty() {
             continue;
@@ -74,7 +76,7 @@ impl Fixer<'_> {
             title: title.into(),
             kind: Some(CodeActionKind::QuickFix),
             diagnostics: Some(hints.iter().map(|hint| convert(self.snapshot, hint)).collect()),
-            edit: Some(self.workspace_edit(&edits)),
+            edit: Some(workspace_edit(self.snapshot, &edits)),
             ..Default::default()
         })
     }
@@ -102,27 +104,27 @@ impl Fixer<'_> {
         }
         Some(())
     }
+}
 
-    fn workspace_edit(&self, edits: &[Edit]) -> WorkspaceEdit {
-        let Snapshot { uri, version, lines, client, .. } = self.snapshot;
-        let edits = (edits.iter())
-            .map(|edit| TextEdit { range: lines.range(edit.span()), new_text: edit.replacement().into() });
-        if !client.versioned_edits {
-            return WorkspaceEdit {
-                changes: Some([(uri.clone(), edits.collect())].into()),
-                ..Default::default()
-            };
-        }
-        let change = TextDocumentEdit {
-            text_document: OptionalVersionedTextDocumentIdentifier {
-                version: Some(*version),
-                text_document_identifier: TextDocumentIdentifier { uri: uri.clone() },
-            },
-            edits: edits.map(lsp::Edit::TextEdit).collect(),
-        };
-        WorkspaceEdit {
-            document_changes: Some(vec![DocumentChange::TextDocumentEdit(change)]),
+pub(super) fn workspace_edit(snapshot: &Snapshot, edits: &[Edit]) -> WorkspaceEdit {
+    let Snapshot { uri, version, lines, client, .. } = snapshot;
+    let edits = (edits.iter())
+        .map(|edit| TextEdit { range: lines.range(edit.span()), new_text: edit.replacement().into() });
+    if !client.versioned_edits {
+        return WorkspaceEdit {
+            changes: Some([(uri.clone(), edits.collect())].into()),
             ..Default::default()
-        }
+        };
+    }
+    let change = TextDocumentEdit {
+        text_document: OptionalVersionedTextDocumentIdentifier {
+            version: Some(*version),
+            text_document_identifier: TextDocumentIdentifier { uri: uri.clone() },
+        },
+        edits: edits.map(lsp::Edit::TextEdit).collect(),
+    };
+    WorkspaceEdit {
+        document_changes: Some(vec![DocumentChange::TextDocumentEdit(change)]),
+        ..Default::default()
     }
 }

@@ -1,11 +1,12 @@
-//! The type of a name, and the vp at a statement.
+//! The type of a name, the meaning of a keyword, and the vp at a statement.
 
 use std::time::Duration;
 
 use gen_lsp_types::{Contents, Hover, MarkupContent, MarkupKind, Position};
-use heyvl::{Cancel, InspectError, Limits, Span, Symbol, SymbolKind, Vp};
+use heyvl::{Cancel, InspectError, Limits, Span, Symbol, SymbolKind, Verifier, Vp};
 
 use super::diagnostics::plain;
+use super::reference;
 use super::snapshot::Snapshot;
 
 /// For rewriting the proc, and again for its vp.
@@ -19,6 +20,12 @@ pub(super) fn at(snapshot: &Snapshot, position: Position, cancel: &Cancel) -> Op
     let (place, mention) = (snapshot.character(position), snapshot.mention(position));
     let mut sections = Vec::from_iter(mention.map(|(_, symbol)| (role(symbol), symbol.signature().into())));
     let mut span = mention.map(|(span, _)| span);
+    if let Some((word, form, meaning)) =
+        reference::at(snapshot.text(), place.start()).filter(|_| mention.is_none())
+    {
+        sections.push((meaning, form.into()));
+        span = Some(Span::new(place.source(), word));
+    }
     match vp(snapshot, place, mention, cancel) {
         Some((caption, Ok(vp))) => {
             sections.push((caption, vp.to_string()));
@@ -48,6 +55,12 @@ fn role(symbol: &Symbol) -> &'static str {
     }
 }
 
+/// A verifier that gives up on a vp which is too large to show.
+pub(super) fn inspector(snapshot: &Snapshot, cancel: &Cancel) -> Verifier {
+    let limits = Limits::default().with_timeout(TIME).with_statements(MAX_SIZE).with_nodes(MAX_SIZE);
+    snapshot.settings.verifier.clone().with_limits(limits).with_cancel(cancel.clone())
+}
+
 fn vp(
     snapshot: &Snapshot,
     place: Span,
@@ -55,8 +68,7 @@ fn vp(
     cancel: &Cancel,
 ) -> Option<(&'static str, Result<Vp, InspectError>)> {
     let (program, text) = (&snapshot.load().ok()?.program, snapshot.text());
-    let limits = Limits::default().with_timeout(TIME).with_statements(MAX_SIZE).with_nodes(MAX_SIZE);
-    let verifier = snapshot.settings.verifier.clone().with_limits(limits).with_cancel(cancel.clone());
+    let verifier = inspector(snapshot, cancel);
     match mention {
         Some((span, symbol))
             if matches!(symbol.kind(), SymbolKind::Proc | SymbolKind::Lemma)

@@ -13,10 +13,14 @@ mod document;
 mod event;
 mod fixes;
 mod hover;
+mod inference;
+mod inlays;
 mod lines;
 mod memory;
 mod navigation;
+mod parent;
 mod pool;
+mod reference;
 mod requests;
 mod server;
 mod snapshot;
@@ -44,7 +48,7 @@ pub(crate) struct Settings {
 }
 
 /// Serves one client on the standard input and output, until it says `exit` or goes away.
-pub(crate) fn serve(settings: Settings) -> Status {
+pub(crate) fn serve(settings: Settings, client_process: Option<i64>) -> Status {
     // Tearing down Z3 would only delay the end of the process.
     mem::forget(settings.verifier.clone());
     let (events, inbox) = crossbeam_channel::unbounded();
@@ -61,5 +65,6 @@ pub(crate) fn serve(settings: Settings) -> Status {
     if thread::Builder::new().spawn(read).is_err() || thread::Builder::new().spawn(watch).is_err() {
         return Status::Failure;
     }
+    client_process.into_iter().for_each(|process| parent::watch(process, events.clone()));
     Server::new(settings, events).run(&inbox)
 }

@@ -1,6 +1,6 @@
 //! The requests about a document.
 
-use gen_lsp_types::{CodeActionParams, DocumentSymbolParams, TextDocumentPositionParams};
+use gen_lsp_types::{CodeActionParams, DocumentSymbolParams, InlayHintParams, TextDocumentPositionParams};
 use heyvl::Cancel;
 use lsp_server::ErrorCode;
 use serde::de::DeserializeOwned;
@@ -8,7 +8,9 @@ use serde_json::{Value, json};
 
 use super::document::Document;
 use super::snapshot::Snapshot;
-use super::{fixes, hover, navigation};
+use super::{fixes, hover, inference, inlays, navigation};
+
+pub(super) const EXECUTE: &str = "workspace/executeCommand";
 
 type Answer = Box<dyn FnOnce(&Cancel) -> Value + Send>;
 type Refusal = (ErrorCode, String);
@@ -31,6 +33,15 @@ pub(super) fn prepare(method: &str, params: &Value, document: Option<&Document>)
                 json!(fixes::within(snapshot, &outcomes, &params, cancel))
             })
         }
+        "textDocument/inlayHint" => bind(params, document, |snapshot, params: InlayHintParams, cancel| {
+            json!(inlays::within(snapshot, params.range, cancel))
+        }),
+        EXECUTE if params["command"] == inference::COMMAND => {
+            bind(&params["arguments"][0], document, |snapshot, target, cancel| {
+                inference::run(snapshot, &target, cancel)
+            })
+        }
+        EXECUTE => Err((ErrorCode::InvalidParams, "there is no such command".into())),
         _ => Err((ErrorCode::MethodNotFound, format!("`{method}` is not supported"))),
     }
 }

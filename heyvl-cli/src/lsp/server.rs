@@ -21,7 +21,8 @@ use super::event::Event;
 use super::lines::Lines;
 use super::pool::Pool;
 use super::snapshot::Snapshot;
-use super::{Settings, requests};
+use super::transport::send;
+use super::{Settings, parent, requests};
 use crate::status::Status;
 use crate::watchdog::Stop;
 
@@ -47,14 +48,28 @@ pub(super) struct Server {
     answering: Pool,
     quick: Pool,
     slow: Pool,
+    searching: Pool,
+    events: Sender<Event>,
 }
 
 impl Server {
     pub(super) fn new(settings: Settings, events: Sender<Event>) -> Self {
         let jobs = settings.jobs.min(MAX_THREADS);
-        let [reading, answering, quick, slow] = [2, 4, jobs, jobs].map(|threads| Pool::new(threads, &events));
+        let [reading, answering, quick, slow, searching] =
+            [2, 4, jobs, jobs, 2].map(|threads| Pool::new(threads, &events));
         let (settings, documents, pending) = (Arc::new(settings), HashMap::new(), HashMap::new());
-        Self { settings, phase: Phase::Starting, documents, pending, reading, answering, quick, slow }
+        Self {
+            settings,
+            phase: Phase::Starting,
+            documents,
+            pending,
+            reading,
+            answering,
+            quick,
+            slow,
+            searching,
+            events,
+        }
     }
 
     pub(super) fn run(mut self, inbox: &Receiver<Event>) -> Status {
@@ -63,7 +78,9 @@ impl Server {
         self.documents.clear();
         self.pending.values().for_each(Cancel::cancel);
         let deadline = Instant::now() + GRACE;
-        [self.answering, self.quick, self.slow].into_iter().for_each(|pool| pool.finish(deadline));
+        [self.answering, self.quick, self.slow, self.searching]
+            .into_iter()
+            .for_each(|pool| pool.finish(deadline));
         status
     }
 
@@ -144,6 +161,10 @@ impl Server {
             (Phase::Starting, "initialize") => {
                 let client = Client::new(&params);
                 self.phase = Phase::Running(client);
+                params["processId"]
+                    .as_i64()
+                    .into_iter()
+                    .for_each(|process| parent::watch(process, self.events.clone()));
                 return send(Response::new_ok(id, client.greeting()));
             }
             (Phase::Starting, _) => (ErrorCode::ServerNotInitialized, "`initialize` must come first".into()),
@@ -165,7 +186,8 @@ impl Server {
                 Ok(answer) => {
                     let cancel = self.pending.entry(id.clone()).or_default().clone();
                     let work = move || if cancel.is_cancelled() { Value::Null } else { answer(&cancel) };
-                    self.answering.run(work, |result| {
+                    let pool = if method == requests::EXECUTE { &self.searching } else { &self.answering };
+                    pool.run(work, |result| {
                         Some(Event::Answered(match result {
                             Some(result) => Response::new_ok(id, result),
                             None => Response::new_err(
@@ -248,13 +270,9 @@ impl Server {
 }
 
 fn uri(params: &Value) -> Option<Uri> {
-    params["textDocument"]["uri"].as_str().map(Uri::from)
+    params["textDocument"]["uri"].as_str().or(params["arguments"][0]["uri"].as_str()).map(Uri::from)
 }
 
 fn publish(params: PublishDiagnosticsParams) -> io::Result<()> {
     send(Notification::new("textDocument/publishDiagnostics".into(), params))
-}
-
-fn send(message: impl Into<Message>) -> io::Result<()> {
-    message.into().write(&mut io::stdout().lock())
 }

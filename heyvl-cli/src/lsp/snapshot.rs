@@ -20,7 +20,7 @@ pub(super) struct Snapshot {
     pub(super) lines: Lines,
     /// Used once the client holds another text.
     pub(super) outdated: Cancel,
-    sources: Sources,
+    pub(super) sources: Sources,
     outline: OnceLock<Outline>,
     loaded: OnceLock<Result<Loaded, Rejected>>,
 }

@@ -79,3 +79,7 @@ fn without_lone_surrogates(json: &str) -> String {
     }
     repaired + rest
 }
+
+pub(super) fn send(message: impl Into<Message>) -> io::Result<()> {
+    message.into().write(&mut io::stdout().lock())
+}

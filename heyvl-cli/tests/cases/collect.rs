@@ -35,14 +35,17 @@ pub(crate) fn cases(root: &Path) -> Vec<Case> {
     cases
 }
 
-/// The fenced `heyvl` blocks of a page, each named for the line of its fence.
+/// The fenced `heyvl` blocks of a page, each named for the line of its fence. One that starts with the name of a
+/// file belongs to a transcript, and is tested with that.
 fn blocks(page: &str, markdown: &str) -> Vec<Case> {
     let mut lines = markdown.lines().zip(1..);
     let mut cases = Vec::new();
     while let Some((_, number)) = lines.find(|(line, _)| line.trim() == "```heyvl") {
         let block = lines.by_ref().map(|(line, _)| line.trim_start()).take_while(|line| *line != "```");
         let text = block.collect::<Vec<_>>().join("\n");
-        cases.push(Case { name: format!("{page}:{number}"), bytes: text.clone().into_bytes(), text });
+        if !text.lines().next().is_some_and(|first| first.ends_with(".heyvl")) {
+            cases.push(Case { name: format!("{page}:{number}"), bytes: text.clone().into_bytes(), text });
+        }
     }
     cases
 }

@@ -26,7 +26,7 @@ pub(crate) struct Editor {
 /// What a current editor offers.
 pub(crate) fn capabilities() -> Value {
     json!({
-        "workspace": { "workspaceEdit": { "documentChanges": true } },
+        "workspace": { "applyEdit": true, "workspaceEdit": { "documentChanges": true } },
         "textDocument": {
             "hover": { "contentFormat": ["markdown"] },
             "documentSymbol": { "hierarchicalDocumentSymbolSupport": true },

@@ -90,7 +90,7 @@ fn hover_gives_types_and_the_vp() {
     let mut editor = Editor::start(&[]);
     editor.set(text);
     assert_eq!(hover(&mut editor, text, "r: "), "Output:\n```heyvl\nr: UInt\n```");
-    assert_eq!(hover(&mut editor, text, "var"), "The vp after this statement:\n```heyvl\nm + 2\n```");
+    assert_eq!(hover(&mut editor, text, "= n"), "The vp after this statement:\n```heyvl\nm + 2\n```");
     assert!(
         hover(&mut editor, text, "m + 2").starts_with("Local variable:\n```heyvl\nm: UInt\n```\n\nThe vp")
     );

@@ -2,6 +2,7 @@
 
 mod editor;
 mod features;
+mod guidance;
 mod protocol;
 mod reuse;
 

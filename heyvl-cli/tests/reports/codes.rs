@@ -8,13 +8,14 @@ use walkdir::WalkDir;
 
 use crate::{Outcome, heyvl, workspace};
 
-const SOURCES: [&str; 8] = [
+const SOURCES: [&str; 9] = [
     "src",
     "heyvl-syntax/src",
     "heyvl-semantics/src",
     "heyvl-smt/src",
     "heyvl-slice/src",
     "heyvl-explore/src",
+    "heyvl-infer/src",
     "heyvl-terminal/src",
     "heyvl-cli/src",
 ];

@@ -20,7 +20,9 @@ fn draw(
     let (truth, mut pre) = (model.solve(calculus), model.solve(calculus));
     if case.one_in(2) {
         let state = case.below(pre.len());
-        pre[state] = stricter(direction, &pre[state]);
+        let claim = stricter(direction, &pre[state]);
+        // Under `@wlp`, a claim above 1 is out of range, and so not called false.
+        pre[state] = if calculus == Wlp { claim.min(1.into()) } else { claim };
     }
     let over = |name| {
         table(pre.iter().cloned().enumerate().map(|(state, value)| (format!("{name} == {state}"), value)))

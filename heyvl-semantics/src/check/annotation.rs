@@ -155,7 +155,7 @@ impl<'a> Checker<'a> {
         let (guard, body) = (self.expect(guard, &Type::Bool, "a guard"), self.block(body));
         let Some(rule) = self.rules.missing() else {
             self.error(codes::LOOP_WITHOUT_RULE, span, "this loop has no proof rule")
-                .help("put one before it, such as `@invariant(I)`, or `@unroll(k)` to look at k rounds only");
+                .help("put one before it, such as `@invariant(I)`, or `@unroll(k)` to look at k rounds only; `heyvl infer` searches for one");
             return body;
         };
         Stmt::new(StmtKind::While(While { guard, body, rule, arguments: Vec::new(), annotation: span }))

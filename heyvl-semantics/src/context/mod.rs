@@ -168,6 +168,14 @@ impl Context {
     /// # Errors
     /// If it has a free variable that is not in this context, or a limit is reached.
     pub fn print(&self, expr: &Expr) -> Result<String, Error> {
+        self.unparse(expr).map(|tree| tree.to_string())
+    }
+
+    /// The same as a syntax tree, which has no places.
+    ///
+    /// # Errors
+    /// As for [`print`](Self::print).
+    pub fn unparse(&self, expr: &Expr) -> Result<ast::Expr, Error> {
         self.admit(expr)?;
         if let Some(foreign) = expr.free_vars().iter().find(|var| !self.variables.contains(var)) {
             return Err(Error::NoValue(format!("`{}` is no variable of this context", foreign.name())));
@@ -185,7 +193,7 @@ impl Context {
                 "it needs the built-in `max` or `floor`, which a declaration hides".into(),
             ));
         }
-        Ok(unparse::expression(Some(self.program()), &self.variables, expr, &self.budget())?.to_string())
+        Ok(unparse::expression(Some(self.program()), &self.variables, expr, &self.budget())?)
     }
 
     /// An expression with the same value in every state, in normal form: constants are folded, sums are

@@ -70,7 +70,10 @@ impl Writer {
     pub(super) fn number(&mut self, value: &Rational, ty: &Type) -> Result<ast::Expr, Stopped> {
         let digits = match value.abs() {
             whole if ty.fits(&Type::Int) => whole.to_string(),
-            fraction => format!("{}/{}", fraction.numerator(), fraction.denominator()),
+            fraction => {
+                let below = power_of_ten(&fraction).unwrap_or_else(|| fraction.denominator());
+                format!("{}/{below}", &fraction * &below)
+            }
         };
         self.grow(digits.len() / 128)?;
         let literal = ast::Expr::number(digits.parse().map_err(|_| Stopped::IllFormed)?);
@@ -136,4 +139,12 @@ fn operator(op: BinaryOp) -> ast::BinaryOp {
         BinaryOp::Compare => Written::Compare,
         BinaryOp::CoCompare => Written::CoCompare,
     }
+}
+
+/// The denominator with which a fraction prints as a decimal, if that is easier to read than its own long one.
+fn power_of_ten(fraction: &Rational) -> Option<Rational> {
+    let below = fraction.denominator();
+    let power: Rational = format!("1{}", "0".repeat(below.to_string().len() + 2)).parse().ok()?;
+    let powers = [1000u64, 100, 10].map(|part| &power / &part.into());
+    powers.into_iter().find(|power| below > 100.into() && (power / &below).is_integer())
 }

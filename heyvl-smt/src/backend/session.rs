@@ -246,7 +246,8 @@ impl Session {
         let solver = match setting.engine {
             Engine::Core => Tactic::new("smt").solver(),
             Engine::Nlsat => Tactic::new("qfnra-nlsat").solver(),
-            Engine::Eliminating => Tactic::new("qe").and_then(&Tactic::new("smt")).solver(),
+            // The tactic `qe` of older versions of Z3 can crash when it is interrupted.
+            Engine::Eliminating => Tactic::new("qe2").and_then(&Tactic::new("smt")).solver(),
             Engine::Incremental | Engine::Tactic => z3::Solver::new(),
         };
         configure(&solver, setting, setting.engine.is_kept());
@@ -342,7 +343,7 @@ impl Session {
             Engine::Core => "(check-sat-using smt)\n",
             Engine::Incremental => "(push)\n(check-sat)\n",
             Engine::Tactic => "(check-sat)\n",
-            Engine::Eliminating => "(check-sat-using (then qe smt))\n",
+            Engine::Eliminating => "(check-sat-using (then qe2 smt))\n",
             Engine::Nlsat => "(check-sat-using qfnra-nlsat)\n",
         }
     }
