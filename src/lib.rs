@@ -189,6 +189,7 @@ pub mod render;
 mod report;
 mod settings;
 mod silence;
+mod stages;
 mod table;
 mod verifier;
 mod worker;
@@ -199,7 +200,7 @@ pub use dispatch::Event;
 pub use edit::{Edit, NoText, SlicedSource};
 pub use heyvl_explore::Valuation;
 pub use heyvl_semantics::{
-    Cancel, Irrational, Limits, List, Number, ParseRationalError, Rational, Stopped, Value,
+    Cancel, Context, Irrational, Limits, List, Number, ParseRationalError, Rational, Stopped, Value,
 };
 pub use heyvl_slice::{Evidence, Guarantee, Run, Slice, SliceKind, SliceOptions};
 pub use heyvl_syntax::{

@@ -27,22 +27,25 @@ pub(crate) struct Checked {
     pub(crate) silence: Silence,
     /// What read the sources, if they are HeyVL.
     pub(crate) loader: Option<Loader>,
-    /// If it was built and has a loop: what built it, and from what.
+    /// If it was changed, or built and has a loop: what built it, and from what.
     pub(crate) trees: Option<(Loader, Vec<ast::File>)>,
     pub(crate) rules: Rules,
     pub(crate) context: OnceLock<Context>,
 }
 
 impl Checked {
-    /// The program with the changes of `proposal`, if the checker accepts it. Its procs have the same ids.
-    pub(crate) fn changed(&self, proposal: &Proposal, budget: &Budget) -> Option<Program> {
+    /// The program with the changes of `proposals`, if the checker accepts it. Its procs have the same ids.
+    pub(crate) fn changed(&self, proposals: &[&Proposal], budget: &Budget) -> Option<Program> {
         let parsed = |loader: &Loader| {
             let files = self.sources.iter().map(|source| parse(source, loader.parsing()).ok());
             Some((loader.clone(), files.collect::<Option<_>>()?))
         };
         let (loader, mut files) = self.trees.clone().or_else(|| parsed(self.loader.as_ref()?))?;
-        files.iter_mut().for_each(|file| proposal.apply(file));
-        loader.with_warnings_as_errors(false).check(&self.sources, &files, false, budget).ok()?.ok()
+        proposals.iter().for_each(|proposal| files.iter_mut().for_each(|file| proposal.apply(file)));
+        let loader = loader.with_warnings_as_errors(false);
+        let mut changed = loader.check(&self.sources, &files, false, budget).ok()?.ok()?;
+        Arc::get_mut(&mut changed.0)?.trees = Some((loader, files));
+        Some(changed)
     }
 
     pub(crate) fn context(&self) -> Context {

@@ -30,7 +30,9 @@ pub use self::summary::Summary;
 use self::summary::Summary;
 pub use self::text::printable;
 use self::text::{count, message};
-use crate::{Diagnostic, ProcReport, Rejected, Report, Severity, Slice, Source, Sources, Span, Verdict};
+use crate::{
+    Diagnostic, ProcReport, Rejected, Report, Severity, Slice, Source, Sources, Span, Verdict, codes,
+};
 
 /// How many diagnostics of one list are shown.
 const MAX_DIAGNOSTICS: usize = 50;
@@ -109,12 +111,14 @@ impl Renderer {
             Verdict::Verified => (proc.notes(), &[][..]),
             _ => (&[][..], proc.notes()),
         };
-        let (truths, notes): (Vec<_>, Vec<_>) =
-            notes.iter().cloned().partition(explanation::is_about_the_claim);
-        for note in &truths {
-            lines.push(note.message().to_owned());
-            lines.extend(note.help().map(|help| format!("help: {help}")));
-        }
+        let is_general = |note: &Diagnostic| {
+            explanation::is_about_the_claim(note) || note.code() == codes::UNCHECKED_AXIOMS
+        };
+        let (general, notes): (Vec<_>, Vec<_>) = notes.iter().cloned().partition(is_general);
+        lines.extend(general.iter().map(|note| note.message().to_owned()));
+        // What to try comes last.
+        let advice = Vec::from_iter(general.iter().filter_map(Diagnostic::help));
+        lines.extend(advice.iter().filter(|_| proc.slices().is_empty()).map(|help| format!("help: {help}")));
         lines.extend(trusted.iter().take(MAX_TRUSTED).map(brief));
         if trusted.len() > MAX_TRUSTED {
             lines.push(format!("note: … and {} more like these", trusted.len() - MAX_TRUSTED));
@@ -127,7 +131,8 @@ impl Renderer {
                 lines.push(wording::without_hints(slice));
                 lines.extend(slice.notes().iter().map(brief));
             } else {
-                blocks += &self.block(&explanation.slice(index, slice));
+                let advice = if index + 1 == proc.slices().len() { &advice[..] } else { &[] };
+                blocks += &self.block(&explanation.slice(index, slice, advice));
             }
         }
         lines.extend(self.timings.then(|| wording::timings(proc.timings())));
@@ -172,6 +177,11 @@ impl Renderer {
 }
 
 fn group(sources: &Sources, diagnostic: &Diagnostic) -> Group<'static> {
+    placed(sources, diagnostic).elements(diagnostic.help().map(|help| Level::HELP.message(message(help))))
+}
+
+/// A diagnostic with its excerpt, and without its help.
+fn placed(sources: &Sources, diagnostic: &Diagnostic) -> Group<'static> {
     let (level, text) = (level(diagnostic.severity()), message(diagnostic.message()));
     let title = match diagnostic.severity() {
         Severity::Note => level.secondary_title(text),
@@ -180,9 +190,7 @@ fn group(sources: &Sources, diagnostic: &Diagnostic) -> Group<'static> {
     let title = title.id(printable(diagnostic.code().as_str()));
     let marks: Vec<_> =
         [Mark::primary(diagnostic.span(), "")].into_iter().chain(labels(diagnostic)).collect();
-    title
-        .elements(excerpt(sources, &marks))
-        .elements(diagnostic.help().map(|help| Level::HELP.message(message(help))))
+    title.elements(excerpt(sources, &marks))
 }
 
 fn labels(diagnostic: &Diagnostic) -> impl Iterator<Item = Mark<'_>> {

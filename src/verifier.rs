@@ -166,8 +166,11 @@ impl Verifier {
         Report {
             sources: program.sources().clone(),
             warnings: program.warnings().to_vec(),
-            procs: self.with_workers(jobs, |workers| {
-                dispatch::run(&self.settings, program, &procs, workers, &mut observe)
+            procs: self.with_workers(jobs, |workers| match &self.settings.inference {
+                Some(options) => {
+                    crate::stages::run(&self.settings, options, program, &procs, workers, &mut observe)
+                }
+                None => dispatch::run(&self.settings, program, &procs, workers, &mut observe),
             }),
         }
     }

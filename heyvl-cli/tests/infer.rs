@@ -118,3 +118,17 @@ fn what_is_found_is_confirmed_and_sliced_like_any_proof() {
     );
     assert_eq!(found["slices"][0]["findings"][0]["code"], "unused-pre");
 }
+
+#[test]
+fn a_caller_gets_its_bound_from_that_of_its_callee() {
+    let text = "coproc f(m: UInt) -> (n: UInt) post n { n = g(m) }\ncoproc g(m: UInt) -> (n: UInt) post n { n = m }\n";
+    let (code, printed, _) = run(&["infer", "--bound", "-"], text);
+    assert_eq!((code, printed.matches("pre m post n").count()), (0, 2), "{printed}");
+}
+
+#[test]
+fn a_claim_that_a_condition_holds_is_not_weakened_to_a_bound() {
+    let text = "proc g(m: UInt) -> (n: UInt) post ?(n == m) { n = 0; while n < m { n = n + 1 } }";
+    let (code, printed, _) = run(&["infer", "--bound", "-"], text);
+    assert!(code == 0 && !printed.contains("pre"), "{printed}");
+}

@@ -77,7 +77,7 @@ fn a_refutation_shows_its_counterexample_and_its_slice() {
     let start = "a.heyvl::bad: refuted (the claim is false)
     counterexample: n = 1
 
-error[assertion]: the proof fails here
+error[assertion]: the program breaks the claim here
  --> a.heyvl:2:5
   |
 2 |     assert ?(n == 0)
@@ -368,4 +368,11 @@ fn proofs_are_confirmed_on_request_and_obligations_are_written_for_every_proc() 
             fs::read_to_string(folder.0.path().join(format!("out/a.{proc}.obligation-1.smt2"))).unwrap();
         assert!(script.ends_with("(check-sat)\n") && !script.contains("set-option"), "{script}");
     }
+}
+
+#[test]
+fn observe_points_to_conditioning() {
+    let Outcome { out, err, .. } =
+        Folder::with(&[("a.heyvl", "proc p(n: UInt) -> () { observe n > 0 }")]).run("a.heyvl");
+    assert!((out + &err).contains("`weigh [b]` drops the runs"));
 }

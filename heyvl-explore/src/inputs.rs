@@ -126,11 +126,12 @@ impl Search<'_> {
         self.has_larger |= largest.is_none_or(|largest| largest > size);
         let least = if index + 1 == code.inputs.len() { size } else { 0 };
         for own in least..=size.min(largest.unwrap_or(size)) {
+            let mut work = 4;
             let values = match &start {
                 Some(start) => vec![Some(Value::from(start + &own.into()))],
-                None => of_size(ty, own),
+                None => of_size(ty, own, &mut work),
             };
-            go_on(self.machine.meter.spend(4 + 4 * values.len() as u64))?;
+            go_on(self.machine.meter.spend(work + 4 * values.len() as u64))?;
             for value in
                 values.into_iter().filter(|value| value.as_ref().is_none_or(|value| value.lies_in(ty)))
             {
@@ -179,11 +180,11 @@ fn go_on<T>(result: Result<T, Stopped>) -> ControlFlow<(), T> {
     result.map_or(Break(()), Continue)
 }
 
-/// Some values of a type that have this size. `None` stands for any element of a domain.
-fn of_size(ty: &Type, size: u64) -> Vec<Option<Value>> {
+/// Some values of a type that have this size. `None` stands for any element of a domain. It adds its steps to `work`.
+fn of_size(ty: &Type, size: u64, work: &mut u64) -> Vec<Option<Value>> {
     let mut values = match ty {
         Type::Bool => Vec::from_iter((size < 2).then_some(Value::Bool(size == 1))),
-        Type::List(element) => lists(element, size),
+        Type::List(element) => lists(element, size, work),
         _ if !ty.is_number() => Vec::new(),
         _ if size == 0 => vec![0.into()],
         _ => {
@@ -205,10 +206,11 @@ fn of_size(ty: &Type, size: u64) -> Vec<Option<Value>> {
 }
 
 /// Lists whose length and the sizes of whose elements add up to `size`.
-fn lists(element: &Type, size: u64) -> Vec<Value> {
+fn lists(element: &Type, size: u64, work: &mut u64) -> Vec<Value> {
     const MOST: usize = 256;
-    let Some(Some(filler)) = of_size(element, 0).pop() else { return Vec::new() };
-    let elements = Vec::from_iter((0..size.min(8)).map(|size| of_size(element, size)));
+    let Some(Some(filler)) = of_size(element, 0, work).pop() else { return Vec::new() };
+    let elements = Vec::from_iter((0..size.min(8)).map(|size| of_size(element, size, work)));
+    *work += size;
     let mut found = Vec::new();
     // Each with its next index and the size that is left for the elements.
     let mut pending = Vec::from_iter(
@@ -216,6 +218,7 @@ fn lists(element: &Type, size: u64) -> Vec<Value> {
     );
     for _ in 0..16 * MOST {
         let Some((list, open, left)) = pending.pop().filter(|_| found.len() < MOST) else { break };
+        *work += 4;
         if left == 0 {
             found.push(list.into());
         } else if let Some(at) = open.checked_sub(1) {

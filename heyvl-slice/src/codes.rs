@@ -24,6 +24,8 @@ pub const INVARIANT_AT_EXIT: Code = Code::new("invariant-at-exit");
 pub const INVARIANT_IN_BODY: Code = Code::new("invariant-in-body");
 /// The post of a callee, or of `@ost`, is too weak for what follows.
 pub const GUARANTEE_TOO_WEAK: Code = Code::new("guarantee-too-weak");
+/// This part of a Boolean assertion, post or invariant is false in the counterexample.
+pub const FAILED_CONDITION: Code = Code::new("failed-condition");
 /// The proc fails whatever its post is.
 pub const ANY_POST: Code = Code::new("any-post");
 /// Without its rewards, the slice would hold.

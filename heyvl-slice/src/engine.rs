@@ -6,12 +6,13 @@ use heyvl_semantics::{Number, Rational, Value};
 use heyvl_syntax::{Diagnostic, Span};
 
 pub use crate::candidates::Granularity;
-use crate::explain::Binding;
-pub use crate::explain::Failure;
+use crate::evidence::Binding;
+pub use crate::explain::side_condition;
 use crate::findings::in_source_order;
 pub use crate::search::{Subject, error_slices, verifying_slice};
 pub use crate::slice::add_side_conditions;
 pub use crate::stuck::obligations;
+pub use crate::witness::Failure;
 use crate::{Evidence, Run, Slice, SliceOptions};
 
 /// The sliced program, made by plain deletion from the proc with its loops and calls rewritten.
@@ -47,15 +48,13 @@ pub fn evidence(
     bound: Option<Number>,
     value: Option<Number>,
 ) -> Evidence {
-    let binding = |(name, exact): (String, Value)| {
-        let shown = if let Value::List(list) = &exact {
-            Value::Opaque(list.to_string().into())
-        } else {
-            exact.clone()
-        };
-        Binding { name, shown, exact }
-    };
-    Evidence { state: state.into_iter().map(binding).collect(), bound, value, runs: Vec::new() }
+    let state = state.into_iter().map(|(name, exact)| Binding::exact(name, exact));
+    Evidence { state: state.collect(), bound, value, runs: Vec::new() }
+}
+
+/// Whether each variable that both states have has the same value in both.
+pub fn agree(a: &Evidence, b: &Evidence) -> bool {
+    a.agrees_with(b)
 }
 
 /// A run with these samples: each its place, its target and its outcome.

@@ -1,254 +1,227 @@
-//! Following a counterexample through a program to the bound that it breaks.
+//! Explaining a failure by one counterexample: the bound that it breaks, and where a condition is false.
 
-use std::fmt;
-
-use heyvl_semantics::engine::core::{Core, Role, StmtId};
-use heyvl_semantics::engine::terms::{Evaluation, Features, Interpretation, TermId, Terms};
+use heyvl_semantics::Number;
+use heyvl_semantics::engine::Comparison;
+use heyvl_semantics::engine::core::{Core, Op, Role, StmtId};
+use heyvl_semantics::engine::terms::{Evaluation, TermId};
 use heyvl_semantics::engine::vp::{Effect, Step, StepId, Switches, Trace, vp};
-use heyvl_semantics::ir::{Choice, Direction, Var};
-use heyvl_semantics::{Number, Rational, Value};
-use heyvl_smt::engine::Model;
-use rustc_hash::FxHashSet;
+use heyvl_semantics::ir::{Direction, Var};
+use heyvl_smt::engine::{Answer, Effort, Model, Prover};
+use heyvl_syntax::Diagnostic;
+use indexmap::IndexMap;
 
-use crate::{Run, Slice};
+use crate::condition::falsity;
+use crate::notes::{self, Broken};
+use crate::walk::{Suspect, bottom, claim, walk};
+use crate::witness::{Failure, simplest};
+use crate::{Evidence, codes, runs};
 
-/// How a core program fails.
-pub struct Failure {
-    /// Its steps, without switches.
-    pub trace: Trace,
-    /// The lowered formula that says it fails.
-    pub formula: TermId,
-    /// Values that make that true.
-    pub model: Model,
+/// So many assertions of one slice get a note on their false conjunct, and so many are looked at.
+const CONDITIONS: usize = 3;
+const ASSERTIONS: usize = 64;
+
+/// A failing slice, and one of its counterexamples.
+#[derive(Clone, Copy)]
+pub(crate) struct Witness<'a> {
+    /// The slice.
+    pub(crate) core: &'a Core,
+    /// Its steps, or those of the whole program with switches that the model sets to the slice.
+    pub(crate) trace: &'a Trace,
+    pub(crate) model: &'a Model,
 }
 
-impl Failure {
-    /// The initial state and both sides of the claim. The state has all of `always`, and any other
-    /// variable whose initial value is read.
-    pub fn evidence(&self, terms: &mut Terms, core: &Core, always: &[Var]) -> Evidence {
-        Evidence::at_start(terms, core, &self.trace, &self.model, always)
-    }
+/// What one counterexample shows.
+pub(crate) struct Account {
+    pub(crate) start: Evidence,
+    pub(crate) at_bound: Evidence,
+    /// The first names the broken bound.
+    pub(crate) notes: Vec<Diagnostic>,
+    /// The comparison that is broken, unless it is the pre.
+    pub(crate) broken: Option<StmtId>,
 }
 
-/// A variable with its value, to show and to compute with.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Binding {
-    pub(crate) name: String,
-    pub(crate) shown: Value,
-    pub(crate) exact: Value,
-}
-
-impl Binding {
-    fn new(var: &Var, model: &Model, value: Value) -> Self {
-        Self { name: var.name().into(), shown: model.shown(value.clone()), exact: model.exact(value) }
-    }
-}
-
-/// A state in which a value misses a bound.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Evidence {
-    pub(crate) state: Vec<Binding>,
-    pub(crate) bound: Option<Number>,
-    pub(crate) value: Option<Number>,
-    pub(crate) runs: Vec<Run>,
-}
-
-impl Evidence {
-    /// Variables by name, each with its value.
-    pub fn state(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
-        self.state.iter().map(|binding| (binding.name.as_str(), &binding.shown))
-    }
-
-    /// The same, with lists and irrational numbers as values that can be computed with. Elements of domains and
-    /// lists of more than 256 elements stay opaque.
-    pub fn exact_state(&self) -> impl ExactSizeIterator<Item = (&str, Value)> {
-        self.state.iter().map(|binding| (binding.name.as_str(), binding.exact.clone()))
-    }
-
-    /// The value of the variable with this name.
-    pub fn get(&self, name: &str) -> Option<&Value> {
-        self.state().find(|(own, _)| *own == name).map(|(_, value)| value)
-    }
-
-    /// The bound that is claimed there, if it can be computed exactly.
-    pub fn bound(&self) -> Option<&Number> {
-        self.bound.as_ref()
-    }
-
-    /// The value that is reached there, if it can be computed exactly.
-    pub fn value(&self) -> Option<&Number> {
-        self.value.as_ref()
-    }
-
-    /// At a [broken bound](crate::Slice::broken_bound), a few runs from this state that break it
-    /// whatever the others yield. There are none if no sampling matters, or if it takes many.
-    pub fn runs(&self) -> &[Run] {
-        &self.runs
-    }
-
-    pub(crate) fn at_start(
-        terms: &mut Terms,
-        core: &Core,
-        trace: &Trace,
-        model: &Model,
-        always: &[Var],
-    ) -> Self {
-        let always: Vec<_> = always.iter().map(|var| (var.clone(), terms.initial(var))).collect();
-        let (bound, body) = claim(terms, core, trace);
-        let read = terms.reachable([trace.vp(), bound, trace.value(body)], |_| true);
-        let listed: FxHashSet<_> = always.iter().map(|&(_, symbol)| symbol).collect();
-        let is_other =
-            |(_, symbol): &(Var, TermId)| read.binary_search(symbol).is_ok() && !listed.contains(symbol);
-        let others: Vec<_> =
-            terms.initials().map(|(var, symbol)| (var.clone(), symbol)).filter(is_other).collect();
-        let any = || Value::Opaque("any".into());
-        let state = always
-            .iter()
-            .chain(&others)
-            .map(|(var, symbol)| Binding::new(var, model, model.symbol(terms, *symbol).unwrap_or_else(any)));
-        let mut evaluation = Evaluation::new(terms, model);
-        Self {
-            state: state.collect(),
-            bound: evaluation.number(bound),
-            runs: Vec::new(),
-            value: evaluation.number(trace.value(body)),
+impl Witness<'_> {
+    /// `starts_loops` is whether each loop is in the state in which it is entered.
+    pub(crate) fn account(self, prover: &mut Prover<'_>, inputs: &[Var], starts_loops: bool) -> Account {
+        let Witness { core, trace, model } = self;
+        let suspect = self.broken_comparison(prover);
+        let body = claim(&mut prover.terms, core, trace).1;
+        let mut start = Evidence::at_start(&mut prover.terms, core, trace, model, inputs);
+        start.value = start.value.or_else(|| self.plain_value(prover));
+        let (mut at_bound, step, direction) = match suspect {
+            Some((Suspect { step, bound, next, direction, .. }, _)) => (
+                Evidence::at_comparison(&mut prover.terms, core, (trace, model), step, bound, next),
+                next,
+                direction,
+            ),
+            None => (start.clone(), body, core.direction()),
+        };
+        if matches!(suspect, Some((_, false))) {
+            (at_bound.bound, at_bound.value) = (None, None);
+        } else if at_bound.bound.is_some() && at_bound.value.is_none() {
+            at_bound.value = self.solved_value(prover, step, direction);
         }
+        if suspect.is_none() {
+            start.value = at_bound.value.clone();
+        }
+        if let Some(bound) = &at_bound.bound {
+            at_bound.runs = runs::breaking(prover, core, trace, model, step, direction, bound);
+        }
+        let conditions = self.failed_conditions(prover, step);
+        let is_boolean = at_bound.value == Some(bottom(direction))
+            && (!conditions.is_empty()
+                || at_bound.bound == Some(bottom(direction.dual())) && direction == Direction::Down);
+        let guard = suspect.and_then(|(suspect, _)| trace.snapshot(suspect.step)?.guard);
+        let broken = suspect.map(|(suspect, _)| suspect.stmt);
+        let is_free = |stmt| {
+            core.reachable().any(|id| {
+                id < stmt && core[id].role == Role::Generated && matches!(core[id].op, Op::Havoc(..))
+            })
+        };
+        let bound = Broken {
+            core,
+            evidence: &at_bound,
+            is_boolean,
+            running: guard.and_then(|guard| Evaluation::new(&prover.terms, model).holds(guard)),
+            is_reached: starts_loops && !broken.is_some_and(is_free),
+        };
+        let first = broken.map_or_else(|| bound.pre(), |stmt| bound.comparison(stmt));
+        let notes = [first].into_iter().chain(bound.runs()).chain(conditions).collect();
+        Account { start, at_bound, notes, broken }
     }
 
-    /// Takes a missing value from the slice itself. There the `havoc` of a loop whose checks are gone
-    /// folds away, while under switches it hides the value.
-    pub(crate) fn or_value_of(self, terms: &mut Terms, slice: &Slice, model: &Model) -> Self {
-        let value = self.value.or_else(|| {
-            let trace = vp(terms, &slice.core().without_pres(), &Switches::default()).ok()?;
-            Evaluation::new(terms, model).number(trace.vp())
+    /// The last comparison that is shown to fail, or else one that may, and which of the two it is.
+    fn broken_comparison(self, prover: &mut Prover<'_>) -> Option<(Suspect, bool)> {
+        let suspects = walk(&prover.terms, self.core, self.trace, self.model, Trace::START).suspects;
+        let mut unsettled = None;
+        let shown = suspects.into_iter().find(|suspect| {
+            let verdict = if suspect.certain { Some(true) } else { self.fails(prover, suspect) };
+            unsettled = unsettled.or(verdict.is_none().then_some(*suspect));
+            verdict == Some(true)
         });
-        Self { value, ..self }
+        shown.map(|suspect| (suspect, true)).or(unsettled.map(|suspect| (suspect, false)))
     }
 
-    /// Only the state, for a comparison that is suspected but not shown to fail.
-    pub(crate) fn without_numbers(self) -> Self {
-        Self { bound: None, value: None, ..self }
+    /// Asks the solver about a comparison that evaluation could not settle. `None` if that cannot tell either.
+    fn fails(self, prover: &mut Prover<'_>, suspect: &Suspect) -> Option<bool> {
+        let terms = &mut prover.terms;
+        let comparison = terms.compare(suspect.direction, suspect.bound, self.trace.value(suspect.next));
+        let there = self.model.put_into(terms, comparison, |_| true).ok()?;
+        let failure = prover.failure(suspect.direction, there).ok()?;
+        match prover.solve(failure, Effort::Brief) {
+            Answer::Sat(_) => Some(true),
+            Answer::Unsat(_) => Some(false),
+            Answer::Unknown(_) => None,
+        }
     }
 
-    /// At a comparison, whose `bound` is compared with the value at `next`.
-    pub(crate) fn at_comparison(
-        terms: &Terms,
-        trace: &Trace,
-        model: &Model,
-        step: StepId,
-        bound: TermId,
-        next: StepId,
-    ) -> Self {
-        let mut evaluation = Evaluation::new(terms, model);
-        let written = trace.snapshot(step).into_iter().flat_map(|snapshot| &snapshot.state);
+    /// The value of the slice without switches. There the `havoc` of a loop whose checks are gone folds away.
+    fn plain_value(self, prover: &mut Prover<'_>) -> Option<Number> {
+        let trace = vp(&mut prover.terms, &self.core.without_pres(), &Switches::default()).ok()?;
+        Evaluation::new(&prover.terms, self.model).number(trace.vp())
+    }
+
+    /// The value that the counterexample's choices give at a step, if no other choices give a worse one.
+    fn solved_value(self, prover: &mut Prover<'_>, step: StepId, direction: Direction) -> Option<Number> {
+        let term = self.trace.value(step);
+        let value = Evaluation::new(&prover.terms, self.model).following_extrema(direction).number(term)?;
+        (!self.trace.has_sums() && runs::is_exact(prover, self.model, term, value.clone(), direction))
+            .then_some(value)
+    }
+
+    /// A note for each of the first few assertions after `start` that has a false conjunct.
+    fn failed_conditions(self, prover: &mut Prover<'_>, start: StepId) -> Vec<Diagnostic> {
+        let Witness { core, trace, model } = self;
+        // After a sampling that was summed out, the model does not know the state.
+        let steps =
+            if trace.has_sums() { Vec::new() } else { walk(&prover.terms, core, trace, model, start).steps };
+        let assertions = steps.into_iter().filter_map(|step| match trace[step] {
+            Step::Effect { stmt, effect: Effect::Assert(way), .. } if way == core.direction() => {
+                Some((stmt, trace.snapshot(step)?))
+            }
+            _ => None,
+        });
+        let mut notes = IndexMap::new();
+        for (stmt, snapshot) in assertions.take(ASSERTIONS) {
+            let node = &core[stmt];
+            if let Op::Assert(way, asserted) = &node.op
+                && notes.len() < CONDITIONS
+                && !notes.contains_key(&stmt)
+                && let Some(found) = falsity(&mut prover.terms, model, *way, asserted, &snapshot.state)
+            {
+                notes.insert(stmt, notes::failed_condition(node, &found));
+            }
+        }
+        notes.into_values().collect()
+    }
+}
+
+/// How a slice fails if each loop under induction is only checked in the state in which it is entered, and that
+/// variant of the slice. A reader can tell how such a state comes about.
+pub(crate) fn on_entry(
+    prover: &mut Prover<'_>,
+    slice: &Core,
+    preferred: Option<&Evidence>,
+) -> Option<(Core, Failure)> {
+    let invariants =
+        slice.reachable().filter(|&id| matches!(slice[id].comparison(), Some(Comparison::Invariant(_))));
+    let summaries = invariants.filter_map(|id| match &slice[slice[id].parent?].op {
+        Op::Block(summary) => Some(summary),
+        _ => None,
+    });
+    let core =
+        slice.without(summaries.flatten().copied().filter(|&id| matches!(slice[id].op, Op::Havoc(..))));
+    // A switch that is always on makes an assertion keep its state.
+    let assertions = core.reachable().filter(|&id| matches!(core[id].op, Op::Assert(..)));
+    let (trace, formula) =
+        prover.failure_of(&core, &assertions.map(|id| (id, TermId::TRUE)).collect()).ok()?;
+    let Answer::Sat(model) = prover.solve(formula, Effort::Brief) else { return None };
+    let model = simplest(prover, &core, formula, *model, preferred);
+    Some((core, Failure { trace, formula, model }))
+}
+
+/// The state in which a side condition fails, and the words for it: " at x = 1: the variant is 1 but …".
+pub fn side_condition(prover: &mut Prover<'_>, core: &Core, failure: &Failure) -> (Evidence, String) {
+    let Failure { trace, model, .. } = failure;
+    let terms = &mut prover.terms;
+    let premise =
+        walk(terms, core, trace, model, Trace::START).suspects.into_iter().find_map(|suspect| {
+            match (core[suspect.stmt].comparison(), &trace[suspect.next]) {
+                (Some(Comparison::Premise(nouns)), &Step::Effect { argument, next, .. }) => {
+                    Some((suspect.step, nouns, argument, next))
+                }
+                _ => None,
+            }
+        });
+    let Some((step, [bound, value], claimed, round)) = premise else {
         let state =
-            written.filter_map(|(var, term)| Some(Binding::new(var, model, evaluation.value(*term)?)));
-        Self {
-            state: state.collect(),
-            bound: evaluation.number(bound),
-            runs: Vec::new(),
-            value: evaluation.number(trace.value(next)),
+            Evidence { bound: None, value: None, ..Evidence::at_start(terms, core, trace, model, &[]) };
+        return (state.clone(), notes::at(&state));
+    };
+    let mut evidence = Evidence::at_comparison(terms, core, (trace, model), step, claimed, round);
+    let condition = match (&trace[round], trace.snapshot(step)) {
+        (Step::Effect { stmt, .. }, Some(snapshot)) if let Op::Assert(way, asserted) = &core[*stmt].op => {
+            falsity(terms, model, *way, asserted, &snapshot.state)
         }
-    }
+        _ => None,
+    };
+    let reached = evidence
+        .value
+        .take()
+        .or_else(|| Witness { core, trace, model }.solved_value(prover, round, core.direction()));
+    let sides = match (condition, evidence.bound.take().zip(reached)) {
+        (Some(found), _) => format!(": {} is false{}", found.quoted, found.parts),
+        (_, Some((claimed, reached))) if claimed != Number::Infinity => {
+            format!(": {bound} is {claimed:#} but {value} is {reached:#}")
+        }
+        _ => String::new(),
+    };
+    let words = notes::at(&evidence) + &sides;
+    (evidence, words)
 }
 
-/// The state, as `x = 1, y = 2`.
-impl fmt::Display for Evidence {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut separator = "";
-        self.state().try_for_each(|(name, value)| {
-            write!(f, "{}{name} = {value}", std::mem::replace(&mut separator, ", "))
-        })
-    }
-}
-
-/// The bound that the pres claim together, and the step after them.
-pub(crate) fn claim(terms: &mut Terms, core: &Core, trace: &Trace) -> (TermId, StepId) {
-    let (mut bound, mut at) = (TermId::top(core.direction()), Trace::START);
-    while let Step::Effect { stmt, on, argument, next, .. } = trace[at]
-        && matches!(core[stmt].role, Role::Pre(_))
-    {
-        let argument = terms.ite(on, argument, TermId::top(core.direction()));
-        (bound, at) = (terms.meet(core.direction(), bound, argument), next);
-    }
-    (bound, at)
-}
-
-/// A comparison on the way of a counterexample that is not known to hold there.
-pub(crate) struct Suspect {
-    pub(crate) step: StepId,
-    pub(crate) stmt: StmtId,
-    pub(crate) direction: Direction,
-    pub(crate) bound: TermId,
-    pub(crate) next: StepId,
-    /// Evaluation shows that it fails.
-    pub(crate) certain: bool,
-}
-
-/// The comparisons that `model` may break, the latest first.
-pub(crate) fn suspects(terms: &Terms, core: &Core, trace: &Trace, model: &Model) -> Vec<Suspect> {
-    let [mut evaluation, mut of_bounds] = [core.direction(), core.direction().dual()]
-        .map(|direction| Evaluation::new(terms, model).following_extrema(direction));
-    let (mut pending, mut seen, mut found) = (vec![Trace::START], FxHashSet::default(), Vec::new());
-    while let Some(step) = pending.pop() {
-        if !seen.insert(step) {
-            continue;
-        }
-        if let Step::Effect { stmt, effect: Effect::Assume(direction), on, argument, next } = trace[step]
-            && evaluation.holds(on) != Some(false)
-        {
-            let sides = of_bounds.number(argument).zip(evaluation.number(trace.value(next)));
-            let holds = sides.map(|(bound, value)| direction.pick(bound <= value, bound >= value));
-            let is_exact =
-                || ![argument, trace.value(next)].iter().any(|&side| terms.has(side, Features::EXTREMUM));
-            if holds == Some(true) && direction == core.direction() {
-                continue;
-            } else if holds != Some(true) && core[stmt].comparison().is_some() {
-                found.push(Suspect {
-                    step,
-                    stmt,
-                    direction,
-                    bound: argument,
-                    next,
-                    certain: holds.is_some() && (direction == core.direction() || is_exact()),
-                });
-            }
-        }
-        pending.extend(successors(&mut evaluation, trace, step).into_iter().map(|(next, _)| next));
-    }
-    found.sort_by_key(|suspect| std::cmp::Reverse(suspect.step));
-    found
-}
-
-/// The steps after `step` that its value may depend on in one state, each with its probability
-/// where `step` is a sampling and that is known.
-pub(crate) fn successors(
-    evaluation: &mut Evaluation<'_>,
-    trace: &Trace,
-    step: StepId,
-) -> Vec<(StepId, Option<Rational>)> {
-    let plain = |steps: &[StepId]| steps.iter().map(|&step| (step, None)).collect();
-    match trace[step] {
-        Step::End(_) => Vec::new(),
-        Step::Same(next) | Step::Effect { next, .. } | Step::Havoc(.., next) => plain(&[next]),
-        Step::If(condition, a, b) => match evaluation.holds(condition) {
-            Some(holds) => plain(&[if holds { a } else { b }]),
-            None => plain(&[a, b]),
-        },
-        Step::Flip(_, p, a, b) => {
-            let p = evaluation.number(p).and_then(|p| p.finite().cloned());
-            let both = [(b, p.as_ref().map(|p| &Rational::ONE - p)), (a, p)];
-            both.into_iter().rev().filter(|(_, p)| *p != Some(Rational::ZERO)).collect()
-        }
-        Step::Sample(_, ref outcomes) => {
-            outcomes.iter().map(|(_, p, next)| (*next, Some(p.clone()))).collect()
-        }
-        Step::Choice(_, choice, a, b) => {
-            match (choice, evaluation.number(trace.value(a)).zip(evaluation.number(trace.value(b)))) {
-                (Choice::Min, Some((x, y))) => plain(&[if x <= y { a } else { b }]),
-                (Choice::Max, Some((x, y))) => plain(&[if x >= y { a } else { b }]),
-                _ => plain(&[a, b]),
-            }
-        }
-    }
+/// The note that says why a slice of summed samplings lists no runs.
+pub(crate) fn no_runs(core: &Core) -> Diagnostic {
+    let message = "no runs are listed, since the samplings were summed out and not followed one by one";
+    Diagnostic::note(codes::LEFT_OUT, core[core.root()].span, message)
 }

@@ -55,11 +55,13 @@ mod assignments;
 mod axioms;
 mod candidates;
 pub mod codes;
+mod condition;
 #[cfg(feature = "unstable")]
 pub mod engine;
 #[cfg(not(feature = "unstable"))]
 mod engine;
 mod enumeration;
+mod evidence;
 mod explain;
 mod findings;
 mod instance;
@@ -74,9 +76,11 @@ mod solver_oracle;
 mod standalone;
 pub mod strategies;
 mod stuck;
+mod walk;
+mod witness;
 
 pub use enumeration::Enumeration;
-pub use explain::Evidence;
+pub use evidence::Evidence;
 pub use instance::Instance;
 pub use options::SliceOptions;
 pub use oracle::{Bounds, Found, Guarantee, Oracle, Outcome, Proposal, Slicer, Wanted};

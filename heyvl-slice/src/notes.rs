@@ -1,149 +1,148 @@
-//! The notes that explain an error slice.
+//! The words of the notes that explain an error slice.
 
 use heyvl_semantics::Number;
 use heyvl_semantics::engine::Comparison;
 use heyvl_semantics::engine::core::{Core, Node, Op, Role, StmtId};
-use heyvl_semantics::engine::terms::Evaluation;
-use heyvl_semantics::engine::vp::{Switches, Trace};
+use heyvl_semantics::engine::vp::Switches;
 use heyvl_semantics::ir::Direction;
-use heyvl_smt::engine::{Answer, Effort, Model, Prover};
+use heyvl_smt::engine::{Answer, Effort, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use crate::explain::{Evidence, Suspect, claim, suspects};
-use crate::{codes, runs};
+use crate::condition::Falsity;
+use crate::{Evidence, Slice, StatementKind, codes};
 
-/// A failing slice, and one of its counterexamples.
-pub(crate) struct Witness<'a> {
+/// " at x = 1", unless the state is empty.
+pub(crate) fn at(evidence: &Evidence) -> String {
+    if evidence.state().len() > 0 { format!(" at {evidence:#}") } else { String::new() }
+}
+
+/// A bound that a counterexample breaks.
+pub(crate) struct Broken<'a> {
     pub(crate) core: &'a Core,
-    /// The instrumented program, whose switches the model sets to the slice.
-    pub(crate) trace: &'a Trace,
-    pub(crate) model: &'a Model,
-    /// The same counterexample at the start of the program.
-    pub(crate) start: &'a Evidence,
+    pub(crate) evidence: &'a Evidence,
+    /// Whether a condition fails, so that the numbers are only the 0 and ∞ that encode it.
+    pub(crate) is_boolean: bool,
+    /// The value of the guard, if the bound is a loop's.
+    pub(crate) running: Option<bool>,
+    /// Whether a run gets to this state.
+    pub(crate) is_reached: bool,
 }
 
-/// Names the bound that the counterexample breaks, which is the last comparison that fails or else
-/// the pre. Returns that note, and the state, the values and the runs at that bound.
-pub(crate) fn broken_bound(prover: &mut Prover<'_>, witness: &Witness<'_>) -> (Diagnostic, Evidence) {
-    let Witness { core, trace, model, start } = *witness;
-    let suspects = suspects(&prover.terms, core, trace, model);
-    let mut unsettled = None;
-    let shown = suspects.iter().find(|suspect| {
-        let verdict = if suspect.certain { Some(true) } else { fails(prover, trace, model, suspect) };
-        unsettled = unsettled.or(verdict.is_none().then_some(*suspect));
-        verdict == Some(true)
-    });
-    let broken = shown.map(|suspect| (suspect, true)).or(unsettled.map(|suspect| (suspect, false)));
-    let terms = &mut prover.terms;
-    let (note, mut evidence, step, direction) = match broken {
-        Some((broken, is_shown)) => {
-            let mut evidence =
-                Evidence::at_comparison(terms, trace, model, broken.step, broken.bound, broken.next);
-            if !is_shown {
-                evidence = evidence.without_numbers();
-            }
-            let guard = trace.snapshot(broken.step).and_then(|snapshot| snapshot.guard);
-            let running = guard.and_then(|guard| Evaluation::new(terms, model).holds(guard));
-            (
-                broken_comparison(core, broken.stmt, running, &evidence),
-                evidence,
-                broken.next,
-                broken.direction,
-            )
-        }
-        None => (broken_pre(core, start), start.clone(), claim(terms, core, trace).1, core.direction()),
-    };
-    if let Some(bound) = evidence.bound() {
-        evidence.runs = runs::breaking(prover, core, trace, model, step, direction, bound);
+impl Broken<'_> {
+    /// A note for each run, at its last sampling.
+    pub(crate) fn runs(&self) -> impl Iterator<Item = Diagnostic> {
+        let count = self.evidence.runs().len();
+        self.evidence.runs().iter().enumerate().filter_map(move |(index, run)| {
+            let told = if self.is_boolean { format!("{} fails", run.outcomes()) } else { run.to_string() };
+            let message = match count {
+                1 => format!("one run breaks the bound: {told}"),
+                _ => format!("run {} of {count} that together break the bound: {told}", index + 1),
+            };
+            Some(Diagnostic::note(codes::RUN, run.samples().next_back()?.0, message))
+        })
     }
-    (note, evidence)
-}
 
-/// A note for each run, at its last sampling.
-pub(crate) fn runs(evidence: &Evidence) -> impl Iterator<Item = Diagnostic> {
-    let count = evidence.runs().len();
-    evidence.runs().iter().enumerate().filter_map(move |(index, run)| {
-        let message = match count {
-            1 => format!("one run breaks the bound: {run}"),
-            _ => format!("run {} of {count} that together break the bound: {run}", index + 1),
+    pub(crate) fn pre(&self) -> Diagnostic {
+        let (core, direction) = (self.core, self.core.direction());
+        let pres = core.nodes().filter(|(_, node)| matches!(node.role, Role::Pre(_)));
+        let span = pres.map(|(_, node)| node.span).reduce(Span::to);
+        let message = match self.is_boolean {
+            true if self.evidence.state().len() == 0 => "a condition fails".into(),
+            true => format!("a condition fails when the proc starts{}", at(self.evidence)),
+            false => format!(
+                "the expected value might be {} the pre{}",
+                direction.pick("below", "above"),
+                self.sides("the pre")
+            ),
         };
-        Some(Diagnostic::note(codes::RUN, run.samples().next_back()?.0, message))
-    })
-}
+        let note = Diagnostic::note(codes::BOUND_EXCEEDED, span.unwrap_or(core[core.root()].span), message);
+        let advice = match self.evidence.value() {
+            // All or nothing: what fails is a condition and not a quantity.
+            Some(value) if *value == direction.pick(Number::ZERO, Number::Infinity) => {
+                (self.evidence.state().len() > 0)
+                    .then_some("if this state is not meant to occur, let the pre exclude it")
+            }
+            Some(_) if span.is_none() => Some(direction.pick(
+                "a proc without a pre claims ∞: add one, or write `?(b)` for `[b]`",
+                "a coproc without a pre claims 0: add one",
+            )),
+            Some(_) => Some(direction.pick(
+                "if all else is as meant, claim a smaller bound",
+                "if all else is as meant, claim a greater bound",
+            )),
+            None => None,
+        };
+        advice.into_iter().fold(note, Diagnostic::with_help)
+    }
 
-fn broken_pre(core: &Core, start: &Evidence) -> Diagnostic {
-    let pres = core.nodes().filter(|(_, node)| matches!(node.role, Role::Pre(_)));
-    let span = pres.map(|(_, node)| node.span).reduce(Span::to);
-    let side = core.direction().pick("below", "above");
-    let message = format!("the expected value might be {side} the pre{}", sides(start, "the pre"));
-    let note = Diagnostic::note(codes::BOUND_EXCEEDED, span.unwrap_or(core[core.root()].span), message);
-    let direction = core.direction();
-    let advice = match start.value() {
-        // All or nothing: what fails is a condition and not a quantity.
-        Some(value) if *value == direction.pick(Number::ZERO, Number::Infinity) => {
-            (start.state().len() > 0).then_some("if this state is not meant to occur, let the pre exclude it")
+    pub(crate) fn comparison(&self, stmt: StmtId) -> Diagnostic {
+        let core = self.core;
+        let note = |code, message: String, noun| {
+            Diagnostic::note(code, core[stmt].span, message + &self.sides(noun))
+        };
+        if let Some(Comparison::Guarantee(what)) = core[stmt].comparison() {
+            let is_cost = core.direction() == Direction::Up
+                && self.evidence.bound() == Some(&Number::ZERO)
+                && self.evidence.value().is_some_and(|value| value.finite().is_some());
+            let help = match is_cost {
+                true => {
+                    "the cost of a call is not added to what follows it; give the callee an input `rest: UReal` for \
+                    that later cost, add `rest` to its pre and to its post, and pass the cost that is still to come"
+                }
+                false => {
+                    "after the call only its post is known, and that is neither scaled nor added to; strengthen it"
+                }
+            };
+            return note(
+                codes::GUARANTEE_TOO_WEAK,
+                format!("{what} might not entail what follows"),
+                "that post",
+            )
+            .with_help(help);
         }
-        Some(_) if span.is_none() => Some(direction.pick(
-            "a proc without a pre claims ∞: add one, or write `?(b)` for `[b]`",
-            "a coproc without a pre claims 0: add one",
-        )),
-        Some(_) => Some(direction.pick(
-            "if all else is as meant, claim a smaller bound",
-            "if all else is as meant, claim a greater bound",
-        )),
-        None => None,
-    };
-    advice.into_iter().fold(note, Diagnostic::with_help)
-}
-
-/// `running` is the value of the guard, if the comparison is a loop's.
-fn broken_comparison(core: &Core, stmt: StmtId, running: Option<bool>, evidence: &Evidence) -> Diagnostic {
-    let note = |code, message: String, noun| {
-        Diagnostic::note(code, core[stmt].span, message + &sides(evidence, noun))
-    };
-    if let Some(Comparison::Guarantee(what)) = core[stmt].comparison() {
-        return note(codes::GUARANTEE_TOO_WEAK, format!("{what} might not entail what follows"), "that post")
-            .with_help("only that post is known here, and it is neither scaled nor added to; strengthen it");
+        let rest = if is_last(core, stmt) { "the post" } else { "what follows the loop" };
+        let (code, message) = match self.running {
+            Some(true) => (codes::INVARIANT_IN_BODY, "the loop body might not keep to the invariant".into()),
+            Some(false) => (codes::INVARIANT_AT_EXIT, format!("invariant might not entail {rest}")),
+            None => (
+                codes::INVARIANT_IN_BODY,
+                format!("the invariant might not be kept by the loop body, or not entail {rest}"),
+            ),
+        };
+        note(code, message, "the invariant").with_help(match self.is_reached {
+            true => "the loop can start in this state, so correct the invariant there",
+            false => "correct the invariant in this state, or let it exclude the state if no run gets there",
+        })
     }
-    let rest = if is_last(core, stmt) { "the post" } else { "what follows the loop" };
-    let (code, message) = match running {
-        Some(true) => (codes::INVARIANT_IN_BODY, "the loop body might not keep to the invariant".into()),
-        Some(false) => (codes::INVARIANT_AT_EXIT, format!("invariant might not entail {rest}")),
-        None => (
-            codes::INVARIANT_IN_BODY,
-            format!("the invariant might not be kept by the loop body, or not entail {rest}"),
-        ),
-    };
-    note(code, message, "the invariant").with_help(
-        "this state may be unreachable; if it is, let the invariant exclude it, and else correct it there",
-    )
-}
 
-/// ": at x = 1, the pre is 2 but the value is 3", or as much of that as is known.
-fn sides(evidence: &Evidence, noun: &str) -> String {
-    let state = (evidence.state().len() > 0).then(|| format!("at {evidence}"));
-    let values = evidence
-        .bound()
-        .zip(evidence.value())
-        .map(|(bound, value)| format!("{noun} is {bound} but the value is {value}"));
-    let parts: Vec<_> = state.into_iter().chain(values).collect();
-    if parts.is_empty() { String::new() } else { format!(": {}", parts.join(", ")) }
-}
-
-/// Asks the solver about a comparison that evaluation could not settle. `None` if that cannot tell either.
-fn fails(prover: &mut Prover<'_>, trace: &Trace, model: &Model, suspect: &Suspect) -> Option<bool> {
-    let terms = &mut prover.terms;
-    let comparison = terms.compare(suspect.direction, suspect.bound, trace.value(suspect.next));
-    let failure = model
-        .put_into(terms, comparison, |_| true)
-        .and_then(|there| prover.failure(suspect.direction, there));
-    match prover.solve(failure.ok()?, Effort::Brief) {
-        Answer::Sat(_) => Some(true),
-        Answer::Unsat(_) => Some(false),
-        Answer::Unknown(_) => None,
+    /// ": at x = 1, the pre is 2 but the value is 3", or as much of that as is known and means something.
+    fn sides(&self, noun: &str) -> String {
+        let evidence = self.evidence;
+        let other = match self.running {
+            Some(true) => "a round gives",
+            Some(false) => "what follows gives",
+            None => "the value is",
+        };
+        let state = (evidence.state().len() > 0).then(|| format!("at {evidence:#}"));
+        let values = (evidence.bound().zip(evidence.value()).filter(|_| !self.is_boolean))
+            .map(|(bound, value)| format!("{noun} is {bound:#} but {other} {value:#}"));
+        let parts: Vec<_> = state.into_iter().chain(values).collect();
+        if parts.is_empty() { String::new() } else { format!(": {}", parts.join(", ")) }
     }
+}
+
+/// `node` is the assertion.
+pub(crate) fn failed_condition(node: &Node, found: &Falsity) -> Diagnostic {
+    let when = match node.message().map(|message| message.at(node.span).code()) {
+        Some(heyvl_semantics::codes::NOT_INDUCTIVE) => "after the round, ",
+        Some(heyvl_semantics::codes::INVARIANT_ON_ENTRY) => "when the loop starts, ",
+        Some(heyvl_semantics::codes::CALLEE_PRE) => "in the callee, ",
+        _ => "",
+    };
+    let message = format!("{when}{} is false{}{}", found.quoted, at(&found.state), found.parts);
+    Diagnostic::note(codes::FAILED_CONDITION, found.conjunct.span().unwrap_or(node.span), message)
 }
 
 /// Whether only the posts follow the loop that a statement was generated for.
@@ -160,14 +159,15 @@ fn is_last(core: &Core, generated: StmtId) -> bool {
     true
 }
 
-/// The further notes that apply to the slice without the statements `removed`.
+/// The further notes on a slice. They would only distract where it `has_cause`: a loop, a call or a false condition.
 pub(crate) fn causes(
     prover: &mut Prover<'_>,
-    core: &Core,
-    removed: &[StmtId],
-    is_empty: bool,
+    slice: &Slice,
+    has_cause: bool,
     post_is_only_a_check: bool,
 ) -> Vec<Diagnostic> {
+    let (core, removed) = (&*slice.core, &slice.deleted[..]);
+    let is_empty = slice.kept.iter().all(|candidate| candidate.kind() == StatementKind::Branch);
     let mut gone: FxHashSet<_> = removed.iter().copied().collect();
     let mut kept = Vec::new();
     for (id, node) in core.nodes() {
@@ -184,40 +184,33 @@ pub(crate) fn causes(
         let note = Diagnostic::note(code, *spans.first()?, message);
         Some(spans.iter().skip(1).fold(note, |note, &span| note.with_label(span, "and this")))
     };
-    let mut notes = Vec::new();
     let is_post = |node: &Node| matches!(node.role, Role::Post(_));
-    if let Some((_, post)) = core.nodes().find(|(_, node)| is_post(node))
-        && post_is_only_a_check
-        && spans(&is_post).is_empty()
-    {
-        notes.push(Diagnostic::note(
-            codes::ANY_POST,
-            post.span,
-            "fails with any post: changing the post cannot help",
-        ));
-    }
     let is_reward = |node: &Node| matches!(node.op, Op::Reward(_));
     let rewards: Vec<_> = kept.iter().filter(|(_, node)| is_reward(node)).map(|(id, _)| *id).collect();
-    if core.direction() == Direction::Up
-        && !rewards.is_empty()
-        && verifies(prover, &core.without([removed, &rewards].concat()))
-    {
+    let may_be_rewards = core.direction() == Direction::Up && !rewards.is_empty() && (is_empty || !has_cause);
+    if may_be_rewards && verifies(prover, &core.without([removed, &rewards].concat())) {
         let message =
             if is_empty { "the rewards alone exceed the bound" } else { "the rewards exceed the bound" };
-        notes.extend(pointing(codes::REWARDS, spans(&is_reward), message));
-    } else if is_empty {
-        let can_fail = |node: &Node| match node.op {
-            Op::Weigh(_) | Op::Compare(..) | Op::Negate(_) => true,
-            Op::Assume(direction, _) => node.role == Role::Generated && direction != core.direction(),
-            _ => false,
-        };
-        notes.extend(pointing(
-            codes::UNSLICED_CAUSE,
-            spans(&can_fail),
-            "this can make the proof fail, and is never sliced",
-        ));
+        return Vec::from_iter(pointing(codes::REWARDS, spans(&is_reward), message));
     }
-    notes
+    let post = core
+        .nodes()
+        .find(|(_, node)| is_post(node))
+        .filter(|_| post_is_only_a_check && !has_cause && spans(&is_post).is_empty());
+    let any_post = post.map(|(_, post)| {
+        Diagnostic::note(codes::ANY_POST, post.span, "fails with any post: changing the post cannot help")
+    });
+    let can_fail = |node: &Node| match node.op {
+        Op::Weigh(_) | Op::Compare(..) | Op::Negate(_) => is_empty,
+        Op::Assume(direction, _) => is_empty && node.role == Role::Generated && direction != core.direction(),
+        _ => false,
+    };
+    let unsliced = pointing(
+        codes::UNSLICED_CAUSE,
+        spans(&can_fail),
+        "this can make the proof fail, and is never sliced",
+    );
+    any_post.into_iter().chain(unsliced).collect()
 }
 
 fn verifies(prover: &mut Prover<'_>, core: &Core) -> bool {

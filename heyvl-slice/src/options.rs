@@ -18,6 +18,7 @@ pub struct SliceOptions {
     pub(crate) max_errors: usize,
     pub(crate) copies_together: bool,
     pub(crate) drops_assignments: bool,
+    pub(crate) splits_guards: bool,
     pub(crate) optional: Vec<StatementKind>,
     pub(crate) filter: Option<Arc<Filter>>,
     pub(crate) oracle: Option<Arc<MakeOracle>>,
@@ -31,6 +32,7 @@ impl Default for SliceOptions {
             max_errors: 5,
             copies_together: false,
             drops_assignments: false,
+            splits_guards: false,
             optional: Vec::new(),
             filter: None,
             oracle: None,
@@ -86,6 +88,13 @@ impl SliceOptions {
     #[must_use]
     pub fn with_assignments_dropped(self, drops_assignments: bool) -> Self {
         Self { drops_assignments, ..self }
+    }
+
+    /// Whether the branches of an `if` with a guard are candidates for error slices. A run that takes a removed
+    /// branch counts as meeting the claim. Slices that are edits of the text keep all such branches.
+    #[must_use]
+    pub fn with_guarded_branches(self, splits_guards: bool) -> Self {
+        Self { splits_guards, ..self }
     }
 
     /// Whether all copies of a statement are one candidate, and so stay or go together. Findings

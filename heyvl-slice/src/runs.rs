@@ -12,7 +12,7 @@ use heyvl_smt::engine::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Span, deep};
 use rustc_hash::FxHashMap;
 
-use crate::explain::successors;
+use crate::walk::successors;
 
 /// Runs are told apart until there are this many, or until they have this many samples.
 const EXPLORED: usize = 512;
@@ -48,18 +48,22 @@ impl Run {
     pub(crate) fn rename(&mut self, rename: &dyn Fn(&str) -> String) {
         self.samples.iter_mut().for_each(|(_, name, _)| *name = rename(name));
     }
+
+    /// Such as "with probability 1/16, a = true then b = false (3 times)".
+    pub(crate) fn outcomes(&self) -> String {
+        let repeats = self.samples.chunk_by(|a, b| (&a.1, &a.2) == (&b.1, &b.2));
+        let samples = repeats.flat_map(|equal| match format!("{} = {}", equal[0].1, equal[0].2) {
+            sample if equal.len() > 2 => vec![format!("{sample} ({} times)", equal.len())],
+            sample => vec![sample; equal.len()],
+        });
+        format!("with probability {:#}, {}", self.probability, Vec::from_iter(samples).join(" then "))
+    }
 }
 
+/// In words, for people.
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let samples: Vec<_> = self.samples().map(|(_, name, value)| format!("{name} = {value}")).collect();
-        write!(
-            f,
-            "with probability {}, {} gives the value {}",
-            self.probability,
-            samples.join(" then "),
-            self.value
-        )
+        write!(f, "{} gives the value {:#}", self.outcomes(), self.value)
     }
 }
 
@@ -113,7 +117,7 @@ fn pick(mut runs: Vec<Followed>, direction: Direction, bound: &Number) -> Option
 }
 
 /// Whether `term` has the value that the counterexample's choices give it. Others could be worse still.
-fn is_exact(
+pub(crate) fn is_exact(
     prover: &mut Prover<'_>,
     model: &Model,
     term: TermId,

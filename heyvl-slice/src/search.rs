@@ -3,23 +3,22 @@
 use std::sync::Arc;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::engine::Dependencies;
-use heyvl_semantics::engine::Program;
-use heyvl_semantics::engine::core::{Core, Role};
+use heyvl_semantics::engine::core::{Core, Role, StmtId};
 use heyvl_semantics::engine::terms::TermId;
 use heyvl_semantics::engine::vp::{Switches, vp};
-use heyvl_semantics::ir::ProcId;
+use heyvl_semantics::engine::{Comparison, Dependencies, Program};
+use heyvl_semantics::ir::{ProcId, Var};
 use heyvl_smt::engine::{Answer, Effort, Prover};
 use heyvl_syntax::Diagnostic;
 use rustc_hash::FxHashSet;
 
 use crate::candidates::{Candidates, Granularity, identity};
 use crate::engine::Failure;
-use crate::notes::{self, Witness};
+use crate::explain::{self, Account, Witness};
 use crate::solver_oracle::SolverOracle;
 use crate::{
     Evidence, Found, Goal, Guarantee, Instance, Oracle, Outcome, Selection, Slice, SliceKind, SliceOptions,
-    Slicer, StatementKind, assignments, codes, findings,
+    Slicer, StatementKind, assignments, codes, findings, notes,
 };
 
 /// A proc to slice.
@@ -40,16 +39,19 @@ pub struct Subject<'a> {
 }
 
 /// The error slices of a program that fails: one, and then those that are independent of it. With
-/// no time left, the slice is the whole program.
+/// no time left, the slice is the whole program. Each is explained in the state `preferred` if it fails there.
 pub fn error_slices(
     prover: &mut Prover<'_>,
     subject: &Subject<'_>,
     failure: &Failure,
+    preferred: Option<&Evidence>,
     options: &SliceOptions,
 ) -> Vec<Slice> {
     let Subject { program, dependencies, proc, core, granularity, .. } = *subject;
-    let inputs = program[proc].inputs();
     let Some(slicer) = options.error.as_deref() else { return Vec::new() };
+    let splits_guards = options.splits_guards && granularity == Granularity::Copies;
+    let split = splits_guards.then(|| with_guards_as_choices(prover, core)).flatten();
+    let (core, failure) = split.as_ref().map_or((core, failure), |(core, failure)| (core, failure));
     let candidates = Candidates::select(core, Goal::Error, options, granularity);
     let cut = |found: &Found| {
         let findings = findings::errors(core, &candidates, found.selection(), found.guarantee());
@@ -72,26 +74,19 @@ pub fn error_slices(
         if !is_witness && transfers(oracle.prover, core, &slice.core()) != Ok(true) {
             slice.kind = SliceKind::Failing;
         }
-        let witness = oracle.witness(selection);
-        let (trace, model) =
-            witness.as_ref().map_or((&failure.trace, &failure.model), |model| (&oracle.trace, model));
-        let start = Evidence::at_start(&mut oracle.prover.terms, core, trace, model, inputs).or_value_of(
-            &mut oracle.prover.terms,
-            &slice,
-            model,
-        );
-        let (broken, at_bound) =
-            notes::broken_bound(oracle.prover, &Witness { core, trace, model, start: &start });
+        let inputs = program[proc].inputs();
+        let Account { start, at_bound, notes, broken } =
+            account(&mut oracle, &slice, selection, failure, inputs, preferred);
         // A recursive call assumes the post, so there a stronger one may help.
         let post_is_only_a_check = is_witness && dependencies.cycle(proc).next().is_none();
-        let causes =
-            notes::causes(oracle.prover, core, &slice.deleted, selection.is_empty(), post_is_only_a_check);
-        slice.notes.splice(0..0, [broken].into_iter().chain(notes::runs(&at_bound)).chain(causes));
-        if trace.has_sums() && at_bound.runs().is_empty() {
-            let message =
-                "no runs are listed, since the samplings were summed out and not followed one by one";
-            slice.notes.push(Diagnostic::note(codes::LEFT_OUT, core[core.root()].span, message));
-        }
+        let has_cause = broken.is_some()
+            || notes.iter().any(|note| note.code() == codes::FAILED_CONDITION)
+            || selection.iter().any(|index| core[candidates.stmts[index][0]].role == Role::Generated);
+        let causes = notes::causes(oracle.prover, &slice, has_cause, post_is_only_a_check);
+        slice.notes.splice(0..0, notes.into_iter().chain(causes));
+        slice
+            .notes
+            .extend((oracle.trace.has_sums() && at_bound.runs().is_empty()).then(|| explain::no_runs(core)));
         if options.drops_assignments {
             drop_assignments(oracle.prover, &mut slice);
         }
@@ -108,6 +103,50 @@ pub fn error_slices(
         }
         oracle.problem = oracle.problem.within(rest);
     }
+}
+
+/// The same goal with its guarded branches as choices, and how it fails.
+fn with_guards_as_choices(prover: &mut Prover<'_>, core: &Core) -> Option<(Arc<Core>, Failure)> {
+    let core = core.with_guards_as_choices(prover.terms.budget()).ok()?;
+    let (trace, formula) = prover.failure_of(&core, &Switches::default()).ok()?;
+    let Answer::Sat(model) = prover.solve(formula, Effort::Comparable) else { return None };
+    Some((core.into(), Failure { trace, formula, model: *model }))
+}
+
+/// Explains a slice by its simplest counterexample. Where an invariant fails, that is one with a state in which the
+/// loop starts, if there is any.
+fn account(
+    oracle: &mut SolverOracle<'_, '_>,
+    slice: &Slice,
+    selection: &Selection,
+    whole: &Failure,
+    inputs: &[Var],
+    preferred: Option<&Evidence>,
+) -> Account {
+    let core = &slice.core();
+    let Some(model) = oracle.simplest_witness(core, selection, preferred) else {
+        return Witness { core: &slice.core, trace: &whole.trace, model: &whole.model }.account(
+            oracle.prover,
+            inputs,
+            false,
+        );
+    };
+    let anywhere =
+        Witness { core, trace: &oracle.trace, model: &model }.account(oracle.prover, inputs, false);
+    let is_invariant = |stmt: StmtId| matches!(core[stmt].comparison(), Some(Comparison::Invariant(_)));
+    let mut on_entry = || {
+        (slice.kind == SliceKind::ErrorWitnessing && anywhere.broken.is_some_and(is_invariant))
+            .then_some(())?;
+        let (variant, Failure { trace, model, .. }) =
+            &explain::on_entry(oracle.prover, core, Some(&anywhere.start))?;
+        let entered = Witness { core: variant, trace, model }.account(oracle.prover, inputs, true);
+        // The value at the start must be that of the slice, and not of its variant.
+        let model = oracle.simplest_witness(core, selection, Some(&entered.start))?;
+        let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, &model, inputs);
+        (entered.broken == anywhere.broken && start.agrees_with(&entered.start))
+            .then_some(Account { start, ..entered })
+    };
+    on_entry().unwrap_or(anywhere)
 }
 
 /// The verifying slice of a program that verifies, if one is asked for. With no time left, it is

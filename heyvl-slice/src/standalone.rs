@@ -41,7 +41,7 @@ pub fn slice(context: &Context, proc: &str, options: &SliceOptions) -> Result<Ve
     let (trace, formula) = prover.failure_of(core, &Switches::default())?;
     match prover.solve(formula, Effort::Full) {
         Answer::Sat(model) => {
-            Ok(error_slices(&mut prover, &subject, &Failure { trace, formula, model: *model }, options))
+            Ok(error_slices(&mut prover, &subject, &Failure { trace, formula, model: *model }, None, options))
         }
         Answer::Unsat(_) => Ok(Vec::from_iter(verifying_slice(&mut prover, &subject, options))),
         Answer::Unknown(undecided) => {

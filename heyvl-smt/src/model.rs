@@ -121,7 +121,17 @@ impl Interpretation for Model {
 
     fn apply(&self, terms: &Terms, head: Head, arguments: &[Value]) -> Option<Value> {
         let chosen = || self.choices.table.get(&(head, arguments.to_vec())).cloned();
-        let Head::Call(serial) = head else { return chosen() };
+        let serial = match (head, arguments) {
+            (Head::Call(serial), _) => serial,
+            (Head::Len, [Value::List(list)]) => return Some(list.length().clone().into()),
+            (Head::Select, [Value::List(list), Value::Number(at)]) => {
+                return Some(list.select(at.finite()?).clone());
+            }
+            (Head::Store, [Value::List(list), Value::Number(at), value]) => {
+                return Some(list.store(at.finite()?.clone(), value.clone()).into());
+            }
+            _ => return chosen(),
+        };
         let Some(definition) = self.theory.definitions.get(&serial) else {
             return chosen().filter(|_| !self.theory.constrained.contains(&serial));
         };

@@ -94,6 +94,10 @@ struct SlicingFlags {
     /// Also drop from an error slice the assignments that cannot matter to it
     #[arg(long)]
     slice_assignments: bool,
+
+    /// Let an error slice also blame or drop the branches of a plain `if`
+    #[arg(long)]
+    slice_branches: bool,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -156,7 +160,8 @@ impl CommonFlags {
         let flags = &self.slicing;
         let mut options = SliceOptions::default()
             .with_max_errors(flags.max_errors)
-            .with_assignments_dropped(flags.slice_assignments);
+            .with_assignments_dropped(flags.slice_assignments)
+            .with_guarded_branches(flags.slice_branches);
         if flags.no_slice_error {
             options = options.without_error_slices();
         } else if flags.slice_error_first {

@@ -6,8 +6,10 @@ use heyvl_syntax::Diagnostic;
 use crate::codes;
 use crate::program::Checked;
 
-pub(crate) const SIDE_CONDITION: &str = "a pre can rule this out only through variables that the loop leaves alone; \
-    for the others a side condition must hold also where no run gets";
+pub(crate) const SIDE_CONDITION: &str = "correct the rule's arguments for this state, even if no run gets there; \
+    a pre can only exclude values of the variables that the loop does not change";
+pub(crate) const FALSE_CLAIM: &str =
+    "no proof rule can prove a false claim, so mend the claim or the program first";
 
 /// Names what keeps a query from being decided, each with a way round it.
 pub(crate) fn when_stuck(prover: &mut Prover<'_>, program: &Checked, obstacles: &[Obstacle]) -> String {

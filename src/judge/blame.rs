@@ -142,8 +142,10 @@ fn cut(stmt: &Stmt, direction: Direction, message: Option<&str>, keeps: &mut Kee
             let has_branches = matches!(kind, StmtKind::If(..))
                 || matches!(kind, StmtKind::Choice(own, ..) if *own == direction.pick(Choice::Min, Choice::Max));
             return stmt.map_children(|child| {
-                let (inner, span) =
-                    (cut(child, direction, message, keeps), child.span().filter(|_| has_branches));
+                // An `else` that is left out has the place of its `if`, and is no candidate.
+                let is_written =
+                    |span: &Span| has_branches && Some(span.start()) != stmt.span().map(Span::start);
+                let (inner, span) = (cut(child, direction, message, keeps), child.span().filter(is_written));
                 let stays = span.is_none_or(|span| {
                     keeps(
                         StatementKind::Branch,

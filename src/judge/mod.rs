@@ -5,31 +5,31 @@ mod blame;
 mod check;
 mod confirm;
 mod crosscheck;
+mod refutation;
 mod search;
 mod truth;
 mod warnings;
 
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use heyvl_semantics::engine::core::Core;
-use heyvl_semantics::engine::terms::Features;
 use heyvl_semantics::engine::{Condition, Obligations};
 use heyvl_semantics::ir::{Proc, ProcId};
 use heyvl_semantics::rules::Approximation;
 use heyvl_semantics::{Budget, Stopped};
 
-use heyvl_slice::engine::{Failure, Granularity, Subject, error_slices, verifying_slice};
+use heyvl_slice::engine::{Granularity, Subject, verifying_slice};
 use heyvl_smt::engine::reference::Confirmation;
 use heyvl_smt::engine::{Effort, Encoding, Proved, Prover, Solver, Statistics, Undecided};
 use heyvl_syntax::{Diagnostic, Span};
 
 use self::check::{Check, check};
+pub(crate) use self::search::is_mutually_recursive;
 use self::truth::Truth;
 pub(crate) use self::truth::context;
 use crate::program::Checked;
 use crate::settings::Settings;
-use crate::{Counterexample, ProcReport, Program, Timings, UnknownReason, Verdict, codes};
+use crate::{ProcReport, Program, Timings, UnknownReason, Verdict, codes};
 
 /// The last round of effort that the induction step of a lemma gets.
 const INDUCTION_ROUNDS: u32 = 4;
@@ -308,9 +308,13 @@ impl<'a> Judge<'a> {
             }
             Relation::Contradicted(span, how) => self.contradicted(span, &how),
             Relation::Stopped(stopped) => {
+                let message = match stopped {
+                    Stopped::NoRule => "the goal holds, but a callee has a loop without a proof rule",
+                    _ => {
+                        "the goal holds, but it is undecided whether the values stay up to 1, as `@wlp` needs"
+                    }
+                };
                 self.report.reason = Some(UnknownReason::Stopped(stopped));
-                let message =
-                    "the goal holds, but it is undecided whether the values stay up to 1, as `@wlp` needs";
                 self.report.notes.push(Diagnostic::note(codes::STUCK, self.proc.name_span(), message));
                 self.pronounce(Verdict::Unknown);
             }
@@ -351,74 +355,6 @@ impl<'a> Judge<'a> {
         (report.verdict, report.reason) = (Verdict::Unknown, Some(UnknownReason::InternalError));
         (report.notes, report.slices, report.warnings) = (vec![note], Vec::new(), Vec::new());
         report.timings.verdict = self.start.elapsed();
-    }
-
-    fn refuted(&mut self, goal: Option<&Failure>, failed: &[(&Condition, &Failure)]) {
-        let (core, inputs): (&Arc<Core>, _) = (&self.obligations.goal, self.proc.inputs());
-        let states: Vec<_> = failed
-            .iter()
-            .map(|(condition, failure)| failure.evidence(&mut self.prover.terms, &condition.core, &[]))
-            .collect();
-        let trusts_axioms = goal
-            .or(failed.first().map(|(_, failure)| *failure))
-            .is_some_and(|failure| failure.model.trusts_axioms());
-        if trusts_axioms {
-            let message = "this is a counterexample unless the axioms contradict each other, which Z3 could not rule out";
-            self.report.notes.push(Diagnostic::note(codes::UNCHECKED_AXIOMS, self.proc.name_span(), message));
-        }
-        self.report.counterexample = match goal {
-            Some(failure) => {
-                let refuting = Approximation::proving(self.proc.direction().dual());
-                let real = !trusts_axioms
-                    && failed.is_empty()
-                    && matches!(self.approximates(refuting, Effort::Comparable), Relation::Shown(_));
-                Some(Counterexample {
-                    real,
-                    truth: None,
-                    evidence: failure.evidence(&mut self.prover.terms, core, inputs),
-                })
-            }
-            // A side condition is encoded with 0 and ∞, which mean nothing to the user.
-            None => (states.first()).map(|state| Counterexample {
-                real: false,
-                truth: None,
-                evidence: heyvl_slice::engine::with_sides(state.clone(), None, None),
-            }),
-        };
-        let is_enclosed = |failure: &Failure| {
-            failure
-                .trace
-                .steps()
-                .any(|(step, _)| self.prover.terms.has(failure.trace.value(step), Features::ENCLOSURE))
-        };
-        if goal.is_some_and(is_enclosed) {
-            let message =
-                "the exact value is left out: close bounds on it settle the claim, and take far less time";
-            self.report.notes.push(Diagnostic::note(codes::LEFT_OUT, self.proc.name_span(), message));
-        }
-        self.pronounce(Verdict::Refuted);
-        self.seek_truth();
-        self.observer.decided(&self.report);
-        if let Some(failure) = goal {
-            let subject = self.subject(&[]);
-            self.report.slices = error_slices(&mut self.prover, &subject, failure, &self.settings.slicing);
-        }
-        let errors: Vec<_> = failed.iter().map(|(condition, _)| condition.failure.clone()).collect();
-        let notes =
-            errors.iter().zip(&states).filter(|(_, state)| state.state().len() > 0).map(|(error, state)| {
-                let note = Diagnostic::note(
-                    codes::SIDE_CONDITION_STATE,
-                    error.span(),
-                    format!("the side condition `{}` fails at {state}", error.code()),
-                );
-                note.with_help(advice::SIDE_CONDITION)
-            });
-        heyvl_slice::engine::add_side_conditions(
-            &mut self.report.slices,
-            core,
-            errors.clone(),
-            notes.collect(),
-        );
     }
 
     fn unknown(&mut self, goal: Check, conditions: Vec<(&Condition, Check)>) {

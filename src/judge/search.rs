@@ -5,6 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use heyvl_infer::{Check, Options, Outcome, Proposal, Search};
+use heyvl_semantics::ir::{ProcId, Stmt, StmtKind};
 use heyvl_semantics::{Budget, Stopped};
 use heyvl_slice::SliceOptions;
 use heyvl_smt::engine::Solver;
@@ -12,6 +13,7 @@ use heyvl_syntax::Diagnostic;
 
 use super::truth::Truth;
 use super::{Observer, Task};
+use crate::program::Checked;
 use crate::settings::Settings;
 use crate::{Counterexample, ProcReport, UnknownReason, Verdict, codes};
 
@@ -40,13 +42,37 @@ fn judged(
     solver: &mut Solver,
 ) -> Option<ProcReport> {
     let (changed, keeper) =
-        (proposal.map(|proposal| task.program.changed(proposal, budget)), Keeper::default());
+        (proposal.map(|proposal| task.program.changed(&[proposal], budget)), Keeper::default());
     let program = match &changed {
         Some(changed) => &*changed.as_ref()?.0,
         None => task.program,
     };
+    (proposal.is_none() || keeps_meaning(task.program, program, task.id)).then_some(())?;
     super::written(Task { program, observer: &keeper, ..task }, budget, solver);
     keeper.0.take()
+}
+
+/// Whether the proc still claims the same. Without an annotation, the rule of a loop says what an endless run is worth.
+/// And `@ast`, `@past` and `@ost` also claim that their loop ends.
+fn keeps_meaning(old: &Checked, new: &Checked, id: ProcId) -> bool {
+    let [before, after] = [old, new].map(|program| {
+        let (context, proc) = (program.context(), &program.typed[id]);
+        let loops =
+            proc.body().into_iter().flat_map(Stmt::descendants).filter_map(|stmt| match stmt.kind() {
+                StmtKind::While(repeated) => Some((repeated.rule_name(), context.calculus(proc, repeated))),
+                _ => None,
+            });
+        Vec::from_iter(loops)
+    });
+    before.iter().zip(&after).all(|(&(rule, calculus), &(new_rule, new_calculus))| {
+        rule.is_empty()
+            || (calculus == new_calculus && (rule == new_rule || !matches!(rule, "ast" | "past" | "ost")))
+    })
+}
+
+/// Each of several procs that call each other would be judged beside the others as they were, so none is changed.
+pub(crate) fn is_mutually_recursive(program: &Checked, id: ProcId) -> bool {
+    program.dependencies.cycle(id).any(|member| member != id)
 }
 
 fn is_settled(report: &ProcReport) -> bool {
@@ -60,7 +86,7 @@ pub(super) fn proc(task: Task<'_>, options: &Options, budget: &Budget, solver: &
         let context = program.context().with_limits(settings.limits.clone().with_timeout(time));
         Search::new(&context.with_cancel(settings.cancel.clone()), id, options.clone())
     };
-    if !search(time).has_work() {
+    if !search(time).has_work() || is_mutually_recursive(program, id) {
         return super::written(task, budget, solver);
     }
     let finish = |mut report: ProcReport| {

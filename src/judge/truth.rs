@@ -50,7 +50,7 @@ fn named<'a>(explorer: &Explorer, state: impl Iterator<Item = (&'a str, Value)>)
 }
 
 fn at(state: &[(Var, Value)]) -> String {
-    let values = Vec::from_iter(state.iter().map(|(var, value)| format!("{} = {value}", var.name())));
+    let values = Vec::from_iter(state.iter().map(|(var, value)| format!("{} = {value:#}", var.name())));
     if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) }
 }
 
@@ -125,7 +125,10 @@ impl<'a> Truth<'a, '_> {
         if self.is_consistent() {
             return self.falsified(context, explorer, state, value);
         }
-        let message = format!("the claim is false{}, unless the axioms contradict each other", at(state));
+        let message = match self.report.notes.iter().any(|note| note.code() == codes::UNCHECKED_AXIOMS) {
+            true => format!("if they do not, the claim is false{}", at(state)),
+            false => format!("the claim is false{}, unless the axioms contradict each other", at(state)),
+        };
         self.report.notes.push(Diagnostic::note(codes::CLAIM_TESTED, self.proc().name_span(), message));
     }
 
@@ -151,7 +154,7 @@ impl<'a> Truth<'a, '_> {
         let evidence = heyvl_slice::engine::evidence(named, value.claimed().cloned(), value.exact().cloned());
         if self.report.verdict != Verdict::Refuted {
             let at = at(state);
-            let bound = value.claimed().map(ToString::to_string).unwrap_or_default();
+            let bound = value.claimed().map(|bound| format!("{bound:#}")).unwrap_or_default();
             let message = format!(
                 "the claim is false{at}: the claimed bound is {bound}, but the true value is {value}"
             );
@@ -182,9 +185,7 @@ impl<'a> Truth<'a, '_> {
                 ),
             ),
             (0, 0) => return None,
-            (0, open) => {
-                (codes::CLAIM_TESTED, format!("running the proc on {} settled nothing", inputs(open)))
-            }
+            (0, _) => (codes::CLAIM_TESTED, "running the proc did not show whether the claim is true".into()),
             (held, open) => {
                 let others =
                     if open > 0 { format!(" and is undecided at {open} more") } else { String::new() };
@@ -199,6 +200,10 @@ impl<'a> Truth<'a, '_> {
         };
         let note = Diagnostic::note(code, self.proc().name_span(), message);
         let is_searchable = suspect != CALLEE && self.settings.inference.is_none();
-        Some(if is_searchable { note.with_help("`heyvl infer` searches for one that works") } else { note })
+        Some(if is_searchable {
+            note.with_help("`heyvl infer` searches for a proof rule that works")
+        } else {
+            note
+        })
     }
 }

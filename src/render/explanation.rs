@@ -6,12 +6,12 @@ use annotate_snippets::{Group, Level, Message};
 
 use super::excerpt::{Mark, excerpt};
 use super::text::{message, printable};
-use super::{MAX_DIAGNOSTICS, group, labels, level, wording};
-use crate::{Diagnostic, ProcReport, RealSlice, Severity, Slice, Sources, Span, Verdict, codes};
+use super::{MAX_DIAGNOSTICS, labels, level, placed, wording};
+use crate::{Code, Diagnostic, ProcReport, RealSlice, Severity, Slice, Sources, Span, Verdict, codes};
 
 /// The notes whose words say what they are about, so that a line number does for their place.
-const SELF_CONTAINED: [&str; 3] = ["bound-exceeded", "any-post", "search"];
-const RUN: &str = "run";
+const SELF_CONTAINED: [Code; 5] =
+    [codes::BOUND_EXCEEDED, codes::ANY_POST, codes::SEARCH, codes::FAILED_CONDITION, codes::REWARDS];
 const PROVED: &str = "obligation-proved";
 /// How many codes a title names.
 const MAX_CODES: usize = 3;
@@ -30,32 +30,57 @@ pub(super) struct Explanation<'a> {
 }
 
 impl Explanation<'_> {
-    /// All findings in one excerpt, then the notes. A note gets an excerpt only if it needs one.
-    pub(super) fn slice(&self, index: usize, slice: &Slice) -> Vec<Group<'static>> {
+    /// All findings in one excerpt, then the notes, then what to try, with `advice` last. A note gets an excerpt only
+    /// if it needs one.
+    pub(super) fn slice(&self, index: usize, slice: &Slice, advice: &[&str]) -> Vec<Group<'static>> {
         let findings = slice.findings();
-        let (runs, notes): (Vec<_>, Vec<_>) =
-            slice.notes().iter().take(MAX_DIAGNOSTICS).partition(|note| note.code().as_str() == RUN);
-        let mut extent = wording::extent(slice).map(|text| Level::NOTE.with_name("slice").message(text));
+        let (runs, mut notes): (Vec<_>, Vec<_>) =
+            slice.notes().iter().take(MAX_DIAGNOSTICS).partition(|note| note.code() == codes::RUN);
+        let helps = findings.iter().chain(notes.iter().copied()).filter_map(Diagnostic::help);
+        let helps = distinct(helps.chain(advice.iter().copied()), MAX_DIAGNOSTICS);
         let mut runs = self.runs(&runs, &format!("{} runs together break the bound", runs.len()));
-        let (mut groups, mut last) = (Vec::new(), self.findings(wording::title(slice, index), findings));
         let mut shown: BTreeSet<_> = findings.iter().map(Diagnostic::span).collect();
-        for (position, note) in notes.iter().enumerate() {
-            let is_shown = shown.contains(&note.span());
-            if (is_shown || SELF_CONTAINED.contains(&note.code().as_str())) && note.labels().is_empty() {
-                let text =
-                    if is_shown && shown.len() == 1 { note.message().into() } else { self.brief(note) };
-                let comes_again = notes.get(position + 1).is_some_and(|next| next.help() == note.help());
-                last = last.element(Level::NOTE.message(message(&text)));
-                last = last.elements(note.help().filter(|_| !comes_again).map(help));
+        let mut last = match notes.first() {
+            // With nothing to blame, the broken bound is the error.
+            Some(&first) if findings.is_empty() && slice.broken_bound().is_some() => {
+                shown.insert(notes.remove(0).span());
+                placed(self.sources, &first.clone().with_severity(Severity::Error)).elements(runs.take())
+            }
+            _ => self.findings(wording::title(self.proc, slice, index), findings),
+        };
+        let mut groups = Vec::new();
+        for note in notes {
+            let is_shown = shown.iter().any(|span| span.contains(note.span()));
+            if note.code() == codes::BOUND_EXCEEDED && self.is_in_header(slice) {
+            } else if (is_shown || SELF_CONTAINED.contains(&note.code())) && note.labels().is_empty() {
+                let is_here = shown.len() == 1 && shown.contains(&note.span());
+                last = last.element(Level::NOTE.message(message(&if is_here {
+                    note.message().into()
+                } else {
+                    self.brief(note)
+                })));
             } else {
-                groups.push(last.elements(extent.take()));
-                (last, shown) = (group(self.sources, note), BTreeSet::from([note.span()]));
+                groups.push(std::mem::replace(&mut last, placed(self.sources, note)));
+                shown = BTreeSet::from([note.span()]);
             }
             // They belong to the first note, which names the bound.
             last = last.elements(runs.take());
         }
-        groups.push(last.elements(runs).elements(extent));
+        let extent = wording::extent(slice).map(|text| Level::NOTE.with_name("slice").message(text));
+        groups.push(last.elements(runs).elements(extent).elements(helps.into_iter().map(help)));
         groups
+    }
+
+    /// Whether the lines under the verdict already say in which state the slice misses the pre, and by how much.
+    fn is_in_header(&self, slice: &Slice) -> bool {
+        let both = self
+            .proc
+            .counterexample()
+            .filter(|found| found.is_real() && found.true_value().is_none())
+            .zip(slice.broken_bound());
+        both.is_some_and(|(found, own)| {
+            found.state().eq(own.state()) && (found.bound(), found.value()) == (own.bound(), own.value())
+        })
     }
 
     pub(super) fn real_slice(&self, slice: &RealSlice) -> Group<'static> {
@@ -76,8 +101,7 @@ impl Explanation<'_> {
         if marks.is_empty() {
             marks.push(Mark::primary(self.proc.span(), ""));
         }
-        let helps = distinct(findings.iter().filter_map(Diagnostic::help), MAX_DIAGNOSTICS);
-        title.elements(excerpt(self.sources, &marks)).elements(helps.into_iter().map(help))
+        title.elements(excerpt(self.sources, &marks))
     }
 
     /// One list for the notes on runs. It takes their words, which a frontend may have changed.

@@ -30,64 +30,76 @@ pub(super) fn gloss(proc: &ProcReport) -> String {
 }
 
 pub(super) fn counterexample(proc: &ProcReport) -> Vec<String> {
-    // The state of a side condition is no input, and its note gives it.
-    let is_initial = proc.slices().first().is_none_or(|slice| slice.kind() != SliceKind::SideConditions);
-    let Some(found) = proc.counterexample().filter(|found| is_initial || found.is_real()) else {
+    // Where only the proof fails, the notes of its slices give each state whole.
+    let Some(found) = proc.counterexample().filter(|found| found.is_real() || proc.slices().is_empty())
+    else {
         return Vec::new();
     };
-    let state: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value}")).collect();
+    let state: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value:#}")).collect();
     let state = (!state.is_empty()).then(|| format!("counterexample: {}", state.join(", ")));
     let value = if found.is_real() { "the program gives" } else { "the proof gives" };
     let sides = match (found.bound(), found.value()) {
-        // These may be the 0 or ∞ that a broken invariant is encoded as. The notes of the slice have
-        // the numbers that mean something.
-        _ if !found.is_real() && !proc.slices().is_empty() => None,
-        // So are those of a condition that fails, which the slice points at.
-        (Some(&Number::Infinity), Some(zero)) | (Some(zero), Some(&Number::Infinity))
-            if *zero == Number::ZERO && proc.findings().next().is_some() =>
-        {
-            None
-        }
+        _ if is_of_condition(proc, found) => None,
         (Some(bound), _) if let Some(truth) = found.true_value() => {
-            Some(format!("the claimed bound is {bound}, but the true value is {truth}"))
+            Some(format!("the claimed bound is {bound:#}, but the true value is {truth}"))
         }
-        (Some(bound), Some(reached)) => Some(format!("the claimed bound is {bound}, but {value} {reached}")),
-        (Some(bound), None) => Some(format!("the claimed bound is {bound}")),
-        (None, Some(reached)) => Some(format!("{value} {reached}")),
+        (Some(bound), Some(reached)) => {
+            Some(format!("the claimed bound is {bound:#}, but {value} {reached:#}"))
+        }
+        (Some(bound), None) => Some(format!("the claimed bound is {bound:#}")),
+        (None, Some(reached)) => Some(format!("{value} {reached:#}")),
         (None, None) => None,
     };
     state.into_iter().chain(sides).collect()
 }
 
+/// Whether the numbers of a counterexample are only the 0 and ∞ that encode a condition which a slice points at.
+fn is_of_condition(proc: &ProcReport, found: &Counterexample) -> bool {
+    let is_extreme = |number: Option<&Number>| {
+        number.is_none_or(|number| [Number::ZERO, Number::Infinity].contains(number))
+    };
+    let names_condition =
+        proc.slices().iter().flat_map(Slice::notes).any(|note| note.code() == codes::FAILED_CONDITION);
+    is_extreme(found.value())
+        && (names_condition && found.true_value().is_none()
+            || is_extreme(found.bound())
+                && proc.findings().next().is_some()
+                && (found.value().is_some() || found.bound() == Some(&Number::Infinity)))
+}
+
 /// What the findings of a slice say together.
-pub(super) fn title(slice: &Slice, index: usize) -> String {
-    let places = slice.findings().iter().map(Diagnostic::span).collect::<BTreeSet<_>>().len();
-    let (fails, at) = (if index == 0 { "fails" } else { "also fails" }, count(places, "place"));
-    match (slice.kind(), places) {
-        (SliceKind::SideConditions, _) => "a proof rule does not apply, since a side condition fails".into(),
-        (SliceKind::VerificationWitnessing, _) => "the proof needs less".into(),
-        (SliceKind::VerificationPreserving, _) => "a smaller program also verifies".into(),
-        (_, 0) if slice.kept().is_empty() => {
-            format!("the proof {fails} even without the checks that can be sliced")
-        }
-        (_, 0) => format!("the proof {fails}"),
-        (_, 1) => format!("the proof {fails} here"),
-        _ => format!("the proof {fails} through these {at}"),
+pub(super) fn title(proc: &ProcReport, slice: &Slice, index: usize) -> String {
+    // Without a loop or a call, the proof is the program.
+    let is_exact = proc.counterexample().is_some_and(|found| found.is_real() && found.true_value().is_none());
+    let also = if index == 0 { "" } else { "also " };
+    match slice.kind() {
+        SliceKind::SideConditions => "a proof rule does not apply, since a side condition fails".into(),
+        SliceKind::VerificationWitnessing => "the proof needs less".into(),
+        SliceKind::VerificationPreserving => "a smaller program also verifies".into(),
+        _ if is_exact => format!("the program {also}breaks the claim{}", places(slice.findings())),
+        _ => format!("the proof {also}fails{}", places(slice.findings())),
     }
 }
 
 pub(super) fn real_title(slice: &RealSlice) -> String {
-    match slice.findings().iter().map(Diagnostic::span).collect::<BTreeSet<_>>().len() {
-        0 => "the program breaks the claim".into(),
-        1 => "the program breaks the claim here".into(),
-        places => format!("the program breaks the claim through these {places} places"),
+    format!("the program breaks the claim{}", places(slice.findings()))
+}
+
+fn places(findings: &[Diagnostic]) -> String {
+    match findings.iter().map(Diagnostic::span).collect::<BTreeSet<_>>().len() {
+        0 => String::new(),
+        1 => " here".into(),
+        places => format!(" through these {places} places"),
     }
 }
 
-/// How much of the proc a slice is, unless there was nothing to choose.
+/// How much of the proc a slice is, unless there was nothing to choose, or it is an error slice with nothing to spare.
 pub(super) fn extent(slice: &Slice) -> Option<String> {
     let caveat = match slice.kind() {
         SliceKind::Failing => "; its other counterexamples may not be those of the proc",
+        SliceKind::ErrorWitnessing if slice.guarantee() != Guarantee::None || slice.kept().is_empty() => {
+            return None;
+        }
         _ if slice.candidate_count() < 2 && slice.guarantee() != Guarantee::None => return None,
         _ => "",
     };

@@ -78,15 +78,26 @@ fn failing(
 
 /// The words say what the data does.
 fn check_notes(slice: &Slice, broken: &Evidence) -> TestCaseResult {
-    let sides = broken
-        .bound()
-        .zip(broken.value())
-        .map(|(bound, value)| format!("is {bound} but the value is {value}"));
-    for wanted in sides.into_iter().chain(broken.runs().iter().map(Run::to_string)) {
+    let says = |wanted: &dyn Fn(&str) -> bool| slice.notes().iter().any(|note| wanted(note.message()));
+    // A condition that fails is told without the 0 or ∞ that encodes it.
+    let is_extreme = broken.value().is_some_and(|value| [Number::ZERO, Number::Infinity].contains(value));
+    if is_extreme && !says(&|note| note.contains(" but ")) {
+        let has_condition = slice.notes().iter().any(|note| note.code() == heyvl::codes::FAILED_CONDITION);
         prop_assert!(
-            slice.notes().iter().any(|note| note.message().ends_with(&wanted)),
-            "{wanted}: {slice:?}"
+            has_condition || broken.bound().is_none_or(|bound| *bound == Number::Infinity),
+            "{slice:?}"
         );
+        return Ok(());
+    }
+    if let Some((bound, value)) = broken.bound().zip(broken.value()) {
+        let (bound, value) = (format!(" is {bound:#} but "), format!(" {value:#}"));
+        prop_assert!(
+            says(&|note| note.contains(&bound) && note.ends_with(&value)),
+            "{bound}{value}: {slice:?}"
+        );
+    }
+    for run in broken.runs().iter().map(Run::to_string) {
+        prop_assert!(says(&|note| note.ends_with(&run)), "{run}: {slice:?}");
     }
     Ok(())
 }

@@ -116,6 +116,11 @@ impl Claim {
         })
     }
 
+    /// Such a claim is about all runs, also those that fail an observation.
+    pub(crate) fn is_about_termination(&self) -> bool {
+        self.rules.iter().any(|rule| matches!(rule, Rule::Ast { .. } | Rule::Past { .. }))
+    }
+
     pub(crate) fn of(
         direction: Direction,
         calculus: &'static str,

@@ -140,6 +140,9 @@ impl Encoder<'_> {
             StmtKind::Skip => Vec::new(),
             StmtKind::Assign(ref target, ref source) => self.assignment(target, source, span)?,
             StmtKind::Sequence(ref body) => self.body(body)?.stmts,
+            StmtKind::Observe(condition) if self.claim.is_about_termination() => {
+                self.scope.expr(condition, Type::Bool).map(|_| Vec::new())?
+            }
             // In both directions, a run that fails an observation is worth 0.
             StmtKind::Observe(condition) => {
                 let holds = Expr::embed(self.scope.expr(condition, Type::Bool)?);

@@ -1,6 +1,6 @@
 //! What the verifier says about the translation, in pGCL's words and at pGCL's places.
 
-use heyvl::Diagnostic;
+use heyvl::{Diagnostic, codes};
 
 use crate::Problem;
 use crate::encode::Coin;
@@ -38,7 +38,7 @@ pub(crate) fn in_pgcl(found: Diagnostic) -> Diagnostic {
             "the result is then an unknown value; exclude 0 in a guard, or by a factor such as `[0 < x]`",
         ),
         Some(help) if help.contains("`heyvl infer`") => {
-            found.with_help("`--infer` searches for one that works")
+            found.with_help("`--infer` searches for a proof that works")
         }
         Some(help) if help.contains("`heyvl value`") => found
             .with_help("give an `--invariant` that is nearly right, and the search starts from its terms"),
@@ -57,7 +57,8 @@ impl Wording<'_> {
     pub(crate) fn finding(&self, found: Diagnostic) -> Diagnostic {
         let (message, tree) = (self.without_coins(found.message()), &self.problem.tree);
         let found = in_pgcl(found.with_message(message));
-        if found.code() == heyvl::codes::INFERRED {
+        // These quote expressions.
+        if [codes::INFERRED, codes::FAILED_CONDITION, codes::SIDE_CONDITION_STATE].contains(&found.code()) {
             return found.clone().with_message(found.message().replace("'0", "").replace('\'', ""));
         }
         let own_loop = tree.loops.binary_search(&found.span()).ok();

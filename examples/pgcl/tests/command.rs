@@ -296,3 +296,15 @@ fn a_range_restricts_nothing_and_initial_states_do() {
     assert_eq!(check(CLIMB, &liberal)["verdict"], "refuted");
     assert_verdict(CLIMB, &[&liberal[..], &["--initial-states", "x <= n"]].concat(), "verified");
 }
+
+#[test]
+fn a_claim_of_termination_ignores_observations() {
+    for program in [
+        "nat x; while (0 < x) { x := x - 1 }; observe(x = 5)",
+        "nat x; while (0 < x) { x := x - 1; observe(x = 5) }",
+    ] {
+        for encoding in ["encode-past-rule", "encode-ast"] {
+            assert_verdict(program, &["--infer", "--encoding", encoding], "verified");
+        }
+    }
+}

@@ -2,7 +2,7 @@
 
 use gen_lsp_types::{self as lsp, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag};
 use heyvl::render::printable;
-use heyvl::{Diagnostic, ProcReport, RealSlice, Severity, Span, Verdict};
+use heyvl::{Diagnostic, Number, ProcReport, RealSlice, Severity, Span, Verdict};
 
 use super::codes::{CHECKING, INCONCLUSIVE, INTERNAL_ERROR, REFUTED, UNKNOWN, VERIFIED};
 use super::snapshot::Snapshot;
@@ -36,6 +36,12 @@ impl Outcome {
             };
             let findings = slice.findings().iter().take(MAX_DIAGNOSTICS).filter(is_new);
             diagnostics.extend(findings.map(|finding| noted(finding.clone(), slice.notes())));
+            // With nothing to blame, the broken bound is the error.
+            if let ([], Some(_), [bound, others @ ..]) =
+                (slice.findings(), slice.broken_bound(), slice.notes())
+            {
+                diagnostics.push(noted(bound.clone().with_severity(Severity::Error), others));
+            }
         }
         let severity = if warnings_are_errors { Severity::Error } else { Severity::Warning };
         let warnings = report.warnings().iter().take(MAX_DIAGNOSTICS);
@@ -100,14 +106,25 @@ fn headline(report: &ProcReport) -> Diagnostic {
 
 fn refutation(report: &ProcReport) -> Option<String> {
     let found = report.counterexample()?;
-    let values: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value}")).collect();
-    let at = if values.is_empty() { String::new() } else { format!(" at {}", values.join(", ")) };
+    let values: Vec<_> = found.state().map(|(name, value)| format!("{name} = {value:#}")).collect();
+    // Where only the proof fails, the notes of its slices give each state whole.
+    let at = if values.is_empty() || !(found.is_real() || report.slices().is_empty()) {
+        String::new()
+    } else {
+        format!(" at {}", values.join(", "))
+    };
     Some(match (found.is_real(), found.bound(), found.value()) {
+        // These only encode a condition that fails.
+        (true, Some(&Number::Infinity), Some(zero)) | (true, Some(zero), Some(&Number::Infinity))
+            if *zero == Number::ZERO =>
+        {
+            format!("the claim is false{at}")
+        }
         (true, Some(bound), _) if let Some(value) = found.true_value() => {
-            format!("the claim is false{at}; the claimed bound is {bound}, but the true value is {value}")
+            format!("the claim is false{at}; the claimed bound is {bound:#}, but the true value is {value}")
         }
         (true, Some(bound), Some(value)) => {
-            format!("the claim is false{at}; the claimed bound is {bound}, but the program gives {value}")
+            format!("the claim is false{at}; the claimed bound is {bound:#}, but the program gives {value:#}")
         }
         (true, ..) => format!("the claim is false{at}"),
         (false, ..) if report.notes().iter().any(|note| note.code() == heyvl::codes::CLAIM_TRUE) => {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use gen_lsp_types::{Contents, Hover, MarkupContent, MarkupKind, Position};
-use heyvl::{Cancel, InspectError, Limits, Span, Symbol, SymbolKind, Verifier, Vp};
+use heyvl::{Cancel, InspectError, Limits, Span, Symbol, SymbolKind, Vp};
 
 use super::diagnostics::plain;
 use super::reference;
@@ -55,10 +55,9 @@ fn role(symbol: &Symbol) -> &'static str {
     }
 }
 
-/// A verifier that gives up on a vp which is too large to show.
-pub(super) fn inspector(snapshot: &Snapshot, cancel: &Cancel) -> Verifier {
-    let limits = Limits::default().with_timeout(TIME).with_statements(MAX_SIZE).with_nodes(MAX_SIZE);
-    snapshot.settings.verifier.clone().with_limits(limits).with_cancel(cancel.clone())
+/// They give up on a vp which is too large to show.
+pub(super) fn limits() -> Limits {
+    Limits::default().with_timeout(TIME).with_statements(MAX_SIZE).with_nodes(MAX_SIZE)
 }
 
 fn vp(
@@ -68,7 +67,7 @@ fn vp(
     cancel: &Cancel,
 ) -> Option<(&'static str, Result<Vp, InspectError>)> {
     let (program, text) = (&snapshot.load().ok()?.program, snapshot.text());
-    let verifier = inspector(snapshot, cancel);
+    let verifier = snapshot.settings.verifier.clone().with_limits(limits()).with_cancel(cancel.clone());
     match mention {
         Some((span, symbol))
             if matches!(symbol.kind(), SymbolKind::Proc | SymbolKind::Lemma)

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// A word, how it is written, and what it means.
-const ENTRIES: [(&str, &str, &str); 45] = [
+const ENTRIES: &[(&str, &str, &str)] = &[
     (
         "proc",
         "proc name(inputs) -> (outputs) pre P post Q { … }",
@@ -109,6 +109,34 @@ const ENTRIES: [(&str, &str, &str); 45] = [
     ("@slice_verify", "@slice_verify", "Lets a verifying slice remove the next statement."),
     ("@slice_error", "@slice_error", "Lets an error slice remove the next statement."),
     ("@slice_never", "@slice_never", "Keeps the next statement in every slice."),
+    ("@error_msg", "@error_msg(\"text\")", "The message if an error slice keeps the next statement."),
+    ("@success_msg", "@success_msg(\"text\")", "The hint if a verifying slice removes the next statement."),
+    (
+        "@trigger",
+        "forall x: T @trigger(f(x)). b",
+        "Tells the solver to use the quantifier for terms of this form.",
+    ),
+    (
+        "@computable",
+        "func f(x: T): U @computable",
+        "Calls on constants count as constants when definitions are unfolded.",
+    ),
+    ("forall", "forall x: T. b", "b holds for every x."),
+    ("exists", "exists x: T. b", "b holds for some x."),
+    ("inf", "inf x: T. e", "The infimum of e over all x."),
+    ("sup", "sup x: T. e", "The supremum of e over all x."),
+    ("ite", "ite(b, x, y)", "x if b holds, and else y."),
+    ("let", "let(x, e, body)", "The body, with x for the value of e."),
+    ("len", "len(l)", "The length of a list."),
+    ("select", "select(l, i)", "The element at index i, from 0. There is one past the end too."),
+    ("store", "store(l, i, v)", "A list like l, with v at index i."),
+    ("abs", "abs(x)", "The size of a number."),
+    ("min", "min(a, b)", "The smaller of two numbers."),
+    ("max", "max(a, b)", "The greater of two numbers."),
+    ("floor", "floor(x)", "The greatest whole number up to x."),
+    ("div", "div(a, b)", "The whole quotient that goes with a % b."),
+    ("pow", "pow(b, n)", "b to the power of a whole number n."),
+    ("harmonic", "harmonic(n)", "1 + 1/2 + … + 1/n."),
 ];
 
 /// The word at this byte, with how it is written and what it means.
@@ -122,9 +150,7 @@ pub(super) fn at(text: &str, offset: usize) -> Option<(Range<usize>, &'static st
     let is_prose = line.contains("//")
         || line.matches('"').count() % 2 == 1
         || text[..start].rfind("/*") > text[..start].rfind("*/");
-    let (_, form, meaning) = ENTRIES
-        .into_iter()
-        .find(|(word, ..)| *word == &text[start..end])
-        .filter(|_| !is_prose && offset < end)?;
+    let &(_, form, meaning) =
+        ENTRIES.iter().find(|(word, ..)| *word == &text[start..end]).filter(|_| !is_prose && offset < end)?;
     Some((start..end, form, meaning))
 }

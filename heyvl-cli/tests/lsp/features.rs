@@ -35,8 +35,7 @@ fn hover(editor: &mut Editor, text: &str, needle: &str) -> String {
 fn a_refutation_has_its_counterexample_and_points_to_its_slice() {
     let diagnostics = Editor::start(&[]).check(BAD, 1);
     let (verdict, finding) = (coded(&diagnostics, "refuted"), coded(&diagnostics, "assertion"));
-    let message =
-        "`bad` is refuted: the claim is false at n = 0; the claimed bound is ∞, but the program gives 0";
+    let message = "`bad` is refuted: the claim is false at n = 0";
     assert_eq!(verdict["message"], message);
     assert_eq!((&finding["severity"], &finding["range"]["start"]), (&json!(1), &position(BAD, "assert")));
     assert_eq!(verdict["relatedInformation"][0]["location"]["range"], finding["range"]);

@@ -70,6 +70,10 @@ fn each_line_ends_in_the_vp_of_what_follows() {
     if c {
         r = r + 4
     }
+    @invariant(r + [c])
+    while c {
+        c = false; r = r + 1
+    }
 }";
     let mut editor = Editor::start(&[]);
     editor.set(text);
@@ -80,7 +84,18 @@ fn each_line_ends_in_the_vp_of_what_follows() {
     let shown = Vec::from_iter(
         hints.map(|hint| format!("{} {}", hint["position"]["line"], hint["label"].as_str().unwrap())),
     );
-    assert_eq!(shown, ["0 vp: 2 * n + 4", "1 vp: r + 2", "2 vp: r + ite(c, 4, 0)", "4 vp: r", "5 vp: r"]);
+    assert_eq!(
+        shown,
+        [
+            "0 vp: 2 * n + 9 / 2",
+            "1 vp: r + 5 / 2",
+            "2 vp: r + [c] + ite(c, 4, 0)",
+            "4 vp: r + [c]",
+            "5 vp: r + [c]",
+            "8 vp: r + [c]",
+            "9 vp: r"
+        ]
+    );
 }
 
 #[test]

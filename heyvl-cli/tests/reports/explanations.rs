@@ -24,14 +24,16 @@ going = flip(0.5) } }";
 }
 
 #[test]
-fn a_failed_side_condition_has_a_state_but_no_sides() {
+fn a_failed_side_condition_has_its_sides_in_its_note_alone() {
     let text = "proc p() -> (b: Bool) { @past(1 + [b], 0.75, 1.5) while b { b = flip(0.5) } }";
     let proc = &procs("", text)[0];
     assert_eq!(proc["counterexample"], json!({"real": false, "state": {"b": "true"}}));
     let slice = &proc["slices"][0];
     assert_eq!(
         column(&slice["notes"], "message"),
-        json!(["the side condition `past-decrease` fails at b = true"])
+        json!([
+            "the side condition `past-decrease` fails at b = true: the ranking function is 2 but eps plus its average after a round (and the rewards) is 9/4"
+        ])
     );
     assert!(slice.get("broken_bound").is_none());
 }

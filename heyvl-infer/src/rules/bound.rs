@@ -1,6 +1,6 @@
 //! Finding the bound along with its proof.
 
-use heyvl_semantics::ir::{Direction, Expr, ExprKind, Proc, Type, UnaryOp, Var};
+use heyvl_semantics::ir::{Clause, Direction, Expr, ExprKind, Proc, Type, UnaryOp, Var};
 use heyvl_semantics::{Number, Rational, Value};
 use heyvl_syntax::ast;
 
@@ -17,15 +17,18 @@ const CELLS: usize = 16;
 /// Bounds are compared where each input is one of these.
 const NUMBERS: [u64; 7] = [0, 1, 2, 3, 7, 20, 300];
 
-/// Whether each pre of a proc only says which inputs it is about.
+/// Whether a proc measures a quantity, and each of its pres only says which inputs it is about.
 pub(crate) fn is_open(proc: &Proc) -> bool {
-    proc.pres().iter().all(|pre| {
-        let embedded = match (proc.direction(), pre.expr().kind()) {
+    let is_condition = |clause: &Clause| {
+        let embedded = match (proc.direction(), clause.expr().kind()) {
             (Direction::Up, ExprKind::Unary(UnaryOp::Not | UnaryOp::CoNot, inner)) => inner,
-            _ => pre.expr(),
+            _ => clause.expr(),
         };
         matches!(embedded.kind(), ExprKind::Unary(UnaryOp::Embed, _))
-    })
+    };
+    // A proc whose posts are all conditions claims that they hold. A coproc may still count its rewards.
+    let is_boolean = proc.direction() == Direction::Down && proc.posts().iter().all(is_condition);
+    proc.pres().iter().all(is_condition) && !is_boolean
 }
 
 impl Subject {

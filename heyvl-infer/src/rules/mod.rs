@@ -101,15 +101,30 @@ impl Subject {
         self.sites[site].scope.unparse(expr).ok()
     }
 
-    /// A rule for each loop, if each can be written.
+    /// Whether a loop may get a rule of this name. One for termination says something of its own, and so does one
+    /// that gives its loop another calculus than the others have.
+    fn allows(&self, site: &Site, rule: &str) -> bool {
+        let (own, calculus) = (site.written.rule_name(), self.scope.calculus(&self.proc, &site.written));
+        (own == rule || !matches!(own, "ast" | "past" | "ost"))
+            && (own.is_empty() || calculus == Some(self.calculus))
+    }
+
+    /// A rule for each loop, if each can be written. A loop that does not allow its new rule keeps its own.
     fn propose(&self, mut rule: impl FnMut(usize) -> Option<Written>) -> Option<Proposal> {
-        let rules = self.sites.iter().enumerate().map(|(index, Site { written, .. })| {
+        let rules = self.sites.iter().enumerate().map(|(index, site)| {
             let (name, arguments) = rule(index)?;
-            let (span, replaces) = (written.rule_span(), !written.rule_name().is_empty());
-            Some(Rule { index, span, replaces, annotation: ast::Annotation::new(name, arguments) })
+            let (span, replaces) = (site.written.rule_span(), !site.written.rule_name().is_empty());
+            Some(self.allows(site, name).then(|| Rule {
+                index,
+                span,
+                replaces,
+                annotation: ast::Annotation::new(name, arguments),
+            }))
         });
+        let rules = Vec::from_iter(rules.collect::<Option<Vec<_>>>()?.into_iter().flatten());
+        (!rules.is_empty() || self.sites.is_empty() || self.is_open).then_some(())?;
         let proc = (self.proc.name().to_owned(), self.proc.name_span());
-        Some(Proposal { proc, rules: rules.collect::<Option<_>>()?, pre: None })
+        Some(Proposal { proc, rules, pre: None })
     }
 }
 
@@ -166,6 +181,10 @@ impl Lane<'_> {
             (true, Direction::Down) if self.subject.may_claim_termination() => prepared
                 .and_then(|(problem, support)| self.termination(problem, support))
                 .or_else(|| self.induction(prepared)),
+            (true, _) if self.subject.sites.iter().any(|site| !self.subject.allows(site, "invariant")) => {
+                self.induction(prepared)
+                    .or_else(|| prepared.and_then(|(problem, support)| self.termination(problem, support)))
+            }
             (true, _) => self.induction(prepared),
             (false, Direction::Down) => prepared
                 .and_then(|(problem, support)| self.termination(problem, support))
@@ -188,6 +207,8 @@ impl Lane<'_> {
 
     fn induction(&mut self, prepared: Option<(&Problem, &Support)>) -> Option<Proposal> {
         let subject = self.subject;
+        (subject.is_open || subject.sites.iter().any(|site| subject.allows(site, "invariant")))
+            .then_some(())?;
         let write = |candidate: &Candidate| {
             subject.propose(|site| {
                 Some(("invariant", vec![subject.unparsed(site, &candidate.invariants[site])?]))

@@ -151,6 +151,10 @@ fn habit(name: &str) -> Option<&'static str> {
         "exp" | "log" | "sqrt" => {
             "it is not built in; declare it as a `func` in a `domain`, with a body or axioms"
         }
+        "observe" | "condition" => {
+            "there is no `observe`; `weigh [b]` drops the runs in which `b` is false, and the tutorial's recipe \
+            for conditioning shows how to state the claim"
+        }
         "return" => "there is no `return`; assign the value to an output",
         _ => return None,
     })

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use heyvl_syntax::{Span, deep};
 
 use crate::ir::{
-    Choice, Comparison, Direction, Distribution, Expr, Mark, Message, Origin, Stmt, StmtKind, Type, Var,
+    Choice, Comparison, Direction, Distribution, Expr, Mark, Message, Origin, Stmt, StmtKind, Type, UnaryOp,
+    Var,
 };
 use crate::{Budget, Stopped};
 
@@ -133,6 +134,33 @@ impl Core {
         parts: impl IntoIterator<Item = (Role, Stmt)>,
         budget: &Budget,
     ) -> Result<Core, Stopped> {
+        Self::build(direction, span, parts, false, budget)
+    }
+
+    /// The same goal with each written `if b` as a choice between two branches that assume `b` and `!b`, so that
+    /// a slice can remove either. Its statements have new ids.
+    ///
+    /// # Errors
+    /// If the budget runs out.
+    pub fn with_guards_as_choices(&self, budget: &Budget) -> Result<Core, Stopped> {
+        let parts = self.nodes.iter().filter(|node| node.parent == Some(self.root));
+        let parts = parts.map(|node| (node.role, node.source.clone()));
+        match self.root {
+            StmtId(0) => {
+                let core = Self::build(self.direction, self[self.root].span, parts, true, budget)?;
+                Ok(Core { parameters: self.parameters.clone(), ..core })
+            }
+            _ => Ok(self.clone()),
+        }
+    }
+
+    fn build(
+        direction: Direction,
+        span: Span,
+        parts: impl IntoIterator<Item = (Role, Stmt)>,
+        splits_guards: bool,
+        budget: &Budget,
+    ) -> Result<Core, Stopped> {
         let (post, parameters) = (Expr::top(direction), Arc::default());
         let mut core = Core { direction, nodes: Vec::new(), root: StmtId(0), post, parameters };
         let top = Context {
@@ -141,6 +169,7 @@ impl Core {
             marks: Arc::default(),
             parent: None,
             site: None,
+            splits_guards,
         };
         let root = core.push(&Stmt::block([]), Role::Generated, &top);
         let parts = parts.into_iter().map(|(role, stmt)| {
@@ -270,8 +299,14 @@ impl Core {
     pub(crate) fn knowing(mut self, known: &Stmt, budget: &Budget) -> Result<Core, Stopped> {
         if !known.children().is_empty() {
             let origin = self[self.root].origin;
-            let context =
-                Context { role: Role::Known, origin, marks: Arc::default(), parent: None, site: None };
+            let context = Context {
+                role: Role::Known,
+                origin,
+                marks: Arc::default(),
+                parent: None,
+                site: None,
+                splits_guards: false,
+            };
             let known = self.flatten(known, &context, budget)?;
             self.root = self.add(Op::Block(vec![known, self.root]));
         }
@@ -324,6 +359,22 @@ impl Core {
                 return deep(|| self.flatten(init, &Context { role: Role::Declaration, ..here }, budget));
             }
             StmtKind::Declare(_, None) => here.role = Role::Declaration,
+            StmtKind::If(guard, a, b) if outer.splits_guards && stmt.span().is_some() => {
+                let branch = |condition: &Expr, body: &Stmt| {
+                    let assumed =
+                        Stmt::new(StmtKind::Assume(self.direction, condition.embed(self.direction)));
+                    // An `else` that is left out has the place of its `if`, and is no candidate.
+                    let is_written =
+                        |origin: &Origin| Some(origin.span.start()) != stmt.span().map(Span::start);
+                    body.origin()
+                        .filter(is_written)
+                        .into_iter()
+                        .fold(Stmt::block([assumed, body.clone()]), Stmt::at)
+                };
+                let (a, b) = (branch(guard, a), branch(&guard.unary(UnaryOp::Not), b));
+                let choice = StmtKind::Choice(self.direction.pick(Choice::Min, Choice::Max), a, b);
+                return self.flatten(&stmt.with_kind(choice), outer, budget);
+            }
             _ => {}
         }
         let role = match outer.role {
@@ -393,6 +444,7 @@ struct Context {
     marks: Arc<Marks>,
     parent: Option<StmtId>,
     site: Option<StmtId>,
+    splits_guards: bool,
 }
 
 fn mark_with(marks: &mut Marks, mark: &Mark) {

@@ -24,6 +24,7 @@ pub use crate::ir::program::{Axiom, Program};
 pub use crate::ir::stmt::{Comparison, Origin};
 use crate::ir::{Clause, Expr, Func, Message, Type};
 pub use crate::rules::registry::Rules;
+pub use crate::unparse::display::text;
 pub use crate::unparse::unparse;
 use crate::{Context, Stopped};
 

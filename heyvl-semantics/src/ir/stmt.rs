@@ -130,7 +130,7 @@ impl Message {
     }
 }
 
-/// Names the bound of a generated `validate; assume e`, for the note on where a proof breaks.
+/// Marks a generated `assume` whose state a report may show, and says what is compared there.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Comparison {
@@ -138,6 +138,8 @@ pub enum Comparison {
     Invariant(Expr),
     /// What a call or a summary guarantees, as a noun: "the post of g".
     Guarantee(Arc<str>),
+    /// The premise of a side condition, which its bound follows. The nouns name that bound and the value.
+    Premise([&'static str; 2]),
 }
 
 /// A loop with its proof rule.

@@ -88,7 +88,8 @@ impl LoopRule for Ast {
                 lo,
                 &invariant.unary(Iverson),
                 Message::error(codes::AST_INVARIANT, "a round might break the invariant or an assertion"),
-            ),
+            )
+            .between("the probability that is needed", "that of keeping the invariant"),
             SideCondition::bound(
                 &running,
                 Up,
@@ -96,7 +97,8 @@ impl LoopRule for Ast {
                 hi,
                 &guard.unary(Iverson).binary(Mul, &variant),
                 Message::error(codes::AST_VARIANT, "the variant might grow on average"),
-            ),
+            )
+            .between("the variant", "its average after a round"),
             SideCondition::bound(
                 &running,
                 Down,
@@ -107,7 +109,8 @@ impl LoopRule for Ast {
                     codes::AST_PROGRESS,
                     "a round might be too unlikely to end the loop or lower the variant enough",
                 ),
-            ),
+            )
+            .between("the probability that is claimed", "that of progress"),
         ];
 
         let on_entry =

@@ -77,10 +77,7 @@ fn induction(site: &Loop<'_>, k: u64, invariant: &Expr) -> Rewriting {
             format!("while could be {k} nested if statements"),
         ),
     };
-    let not_inductive = Message::error(codes::NOT_INDUCTIVE, &not_inductive).with_help(direction.pick(
-        "from every state that meets the guard, the body must on average not lower the invariant",
-        "from every state that meets the guard, the body must on average not raise the invariant",
-    ));
+    let not_inductive = Message::error(codes::NOT_INDUCTIVE, &not_inductive);
     // While a run may still settle for the invariant, the loop may be worth more than k nested ifs.
     let could_be_if = Message::hint(codes::WHILE_COULD_BE_IF, &could_be_if)
         .with_help("the specification may be too weak to need a loop")

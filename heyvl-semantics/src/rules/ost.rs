@@ -63,7 +63,8 @@ impl LoopRule for Ost {
                 extreme(site.body(), Down, Rewards::Kept),
                 &invariant,
                 Message::error(codes::OST_INVARIANT, "the invariant might fall on average"),
-            ),
+            )
+            .between("the invariant", "its average after a round"),
             SideCondition::bound(
                 guard,
                 Up,
@@ -71,7 +72,8 @@ impl LoopRule for Ost {
                 hi,
                 &rounds.binary(Add, &Expr::number(1)),
                 Message::error(codes::OST_ROUNDS, "the bound on the rounds might not fall by 1 on average"),
-            ),
+            )
+            .between("the bound on the rounds", "1 plus its average after a round"),
             SideCondition::bound(
                 guard,
                 Up,
@@ -79,7 +81,8 @@ impl LoopRule for Ost {
                 changing,
                 &distance,
                 Message::error(codes::OST_CHANGE, "the invariant might change by more than c on average"),
-            ),
+            )
+            .between("c", "the average change"),
         ];
         let guarantee = Comparison::Guarantee("the post of `@ost`".into());
         let summary = site.summary(&invariant, Stmt::new(StmtKind::Assume(Down, post)), guarantee);

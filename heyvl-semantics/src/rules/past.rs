@@ -74,7 +74,8 @@ impl LoopRule for Past {
                     codes::PAST_DECREASE,
                     "the ranking function might not fall by eps (and the rewards) on average",
                 ),
-            ),
+            )
+            .between("the ranking function", "eps plus its average after a round (and the rewards)"),
         ];
         let payment = Stmt::block(pays.then(|| Stmt::new(StmtKind::Reward(ranking.clone()))));
         let rewriting = Rewriting::new(site.exit(payment, &always), Approximation::proving(site.direction()))

@@ -1,6 +1,6 @@
 //! What a proof rule makes of a loop.
 
-use crate::ir::{Calculus, Direction, Expr, Message, Stmt, StmtKind};
+use crate::ir::{Calculus, Comparison, Direction, Expr, Message, Stmt, StmtKind};
 
 /// How the vp of a rewritten loop relates to the true value of the loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,12 +49,22 @@ impl SideCondition {
         message: Message,
     ) -> Self {
         let program = Stmt::block([
-            Stmt::new(StmtKind::Assume(direction, premise.embed(direction))),
+            Stmt::new(StmtKind::Assume(direction, premise.embed(direction)))
+                .with_comparison(Comparison::Premise(["the bound", "the value"])),
             Stmt::new(StmtKind::Assume(direction, pre.clone())),
             body,
             Stmt::new(StmtKind::Assert(direction, post.clone())),
         ]);
         Self { message, direction, program, uses_entry_facts: false }
+    }
+
+    /// Says what a report calls its bound and its value.
+    pub(super) fn between(self, bound: &'static str, value: &'static str) -> Self {
+        let program = self.program.map_children(|part| match part.comparison() {
+            Some(Comparison::Premise(_)) => part.clone().with_comparison(Comparison::Premise([bound, value])),
+            _ => part.clone(),
+        });
+        Self { program, ..self }
     }
 
     /// Lets it assume what is known, at every entry of the loop, about the variables that the loop does

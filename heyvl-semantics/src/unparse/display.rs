@@ -5,13 +5,21 @@ use std::fmt;
 use heyvl_syntax::{ast, deep};
 
 use super::{Writer, written_choice};
-use crate::ir::{Expr, Stmt, StmtKind};
+use crate::ir::{Expr, Program, Stmt, StmtKind};
 use crate::{Budget, Stopped};
 
 impl fmt::Display for Expr {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         show(Writer::in_place(None, &[], &Budget::default()).expr(self), f)
     }
+}
+
+/// An expression of `program` as text, with the names of its funcs.
+///
+/// # Errors
+/// If the budget runs out.
+pub fn text(program: &Program, expr: &Expr, budget: &Budget) -> Result<String, Stopped> {
+    Ok(Writer::in_place(Some(program), &[], budget).expr(expr)?.to_string())
 }
 
 impl fmt::Display for Stmt {

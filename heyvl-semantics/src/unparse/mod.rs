@@ -1,6 +1,6 @@
 //! From core programs back to a syntax tree.
 
-mod display;
+pub(crate) mod display;
 mod expr;
 
 use std::sync::Arc;

@@ -13,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::candidates::{Candidates, kind};
 use crate::engine::Failure;
-use crate::{Bounds, Goal, Oracle, Outcome, Proposal, Selection, SliceProblem, Wanted};
+use crate::{Bounds, Evidence, Goal, Oracle, Outcome, Proposal, Selection, SliceProblem, Wanted, witness};
 
 use blocking::BlockingClauses;
 
@@ -111,6 +111,19 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
         Some(model)
     }
 
+    /// The same with small values, which starts in the state `preferred` if it can.
+    pub(crate) fn simplest_witness(
+        &mut self,
+        core: &Core,
+        selection: &Selection,
+        preferred: Option<&Evidence>,
+    ) -> Option<Model> {
+        let (model, formula) = (self.witness(selection)?, self.failure_of(selection).ok()?);
+        let model = witness::simplest(self.prover, core, formula, model, preferred);
+        self.witnesses.insert(selection.clone(), model);
+        self.witness(selection)
+    }
+
     /// Whether a selection is known, or can be shown, to verify.
     pub(crate) fn holds(&mut self, selection: &Selection) -> bool {
         self.cores.contains(selection) || matches!(self.check(selection), Outcome::Holds(_))
@@ -145,11 +158,15 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
             .complete(&selection.iter().filter(|&index| self.relevant.contains(index)).collect(), selection)
     }
 
-    /// Asks about one selection with its switches put into the formula, which is then much simpler.
-    fn solve_alone(&mut self, selection: &Selection, effort: Effort) -> Answer {
+    /// The failure with the switches of one selection put in, which is much simpler.
+    fn failure_of(&mut self, selection: &Selection) -> Result<TermId, Stopped> {
         let values =
             self.literals(selection).into_iter().map(|(on, value)| (on, TermId::of_bool(value))).collect();
-        match self.prover.terms.substitute(self.failure, &values) {
+        self.prover.terms.substitute(self.failure, &values)
+    }
+
+    fn solve_alone(&mut self, selection: &Selection, effort: Effort) -> Answer {
+        match self.failure_of(selection) {
             Ok(formula) => self.prover.solve(formula, effort),
             Err(stopped) => Answer::Unknown(stopped.into()),
         }

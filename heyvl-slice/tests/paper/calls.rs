@@ -21,7 +21,10 @@ fn the_pre_of_the_callee_that_fails_is_named() {
 fn a_guarantee_that_is_too_weak_is_the_broken_bound() {
     let explained = refuted(&format!("{HALVE} proc p() -> (r: UInt) post ?(r == 3) {{ r = halve(8) }}"));
     assert_eq!(explained.messages(), ["post #0 is part of the error"]);
-    assert_eq!(explained.notes(), ["the post of halve might not entail what follows"]);
+    assert_eq!(
+        explained.notes(),
+        ["the post of halve might not entail what follows", "`r == 3` is false at r = 4"]
+    );
     assert!(!explained.proc.counterexample().unwrap().is_real());
 }
 

@@ -24,7 +24,13 @@ fn the_pre_might_not_entail_the_invariant() {
         let explained = refuted(&counter(rule, "i = i + 1", "", "i > 0"));
         assert_eq!(explained.messages(), ["pre might not entail the invariant"]);
         assert_eq!(explained.places(), [rule]);
-        assert_eq!(explained.notes(), ["the expected value might be below the pre", "fails with any post"]);
+        assert_eq!(
+            explained.notes(),
+            [
+                "a condition fails when the proc starts at n = 0",
+                "when the loop starts, `i > 0` is false at i = 0"
+            ]
+        );
     }
 }
 
@@ -41,7 +47,10 @@ fn the_invariant_might_not_be_inductive() {
 fn the_invariant_might_not_entail_the_post() {
     let explained = refuted(&counter("@invariant(?(true))", "i = i + 1", "", "i == n"));
     assert_eq!(explained.messages(), ["post #0 is part of the error"]);
-    assert_eq!(explained.notes(), ["invariant might not entail the post"]);
+    assert_eq!(
+        explained.notes(),
+        ["invariant might not entail the post", "`i == n` is false at i = 1, n = 0"]
+    );
     let followed = refuted(&counter("@invariant(?(true))", "i = i + 1", "assert ?(i == n)", "true"));
     assert_eq!(followed.notes()[0], "invariant might not entail what follows the loop");
 }

@@ -176,6 +176,10 @@ fn advice(expected: &[&str], before: &str, found: &str, rest: &str) -> Option<&'
         _ if begins_statement && last_word == "return" => {
             "there is no `return`; assign the value to an output"
         }
+        _ if begins_statement && last_word == "observe" => {
+            "there is no `observe`; `weigh [b]` drops the runs in which `b` is false, and the tutorial's recipe \
+            for conditioning shows how to state the claim"
+        }
         _ if begins_statement && matches!(last_word, "for" | "do" | "repeat") => {
             "the only loop is `while`, with a proof rule before it"
         }

@@ -16,7 +16,7 @@ use super::{Effect, Sampling, Snapshot, Step, StepId, Switches};
 use crate::Stopped;
 use crate::engine::core::{Core, Op, Role, StmtId};
 use crate::engine::terms::{TermId, Terms};
-use crate::ir::{Choice, Comparison, Direction, Distribution, Expr, Type};
+use crate::ir::{Choice, Comparison, Direction, Distribution, Expr, Type, Var};
 
 /// Up to this many paths, a havoc of one Boolean after a sampling tries both values. Otherwise
 /// each path would get its own unknown, and none could meet another while that is live.
@@ -429,6 +429,12 @@ impl<'a> Run<'a> {
             // This forks, and `conditional` joins only what does not.
             Op::Choice(..) => return Err(Stopped::IllFormed.into()),
         };
+        if let (Effect::Assert(_), Some(asserted), true) = (effect, argument, self.switches.contains_key(&id))
+        {
+            let known = |var: Var| Some((path.state.get(self.liveness.slot(&var)?)?, var));
+            let state = asserted.free_vars().into_iter().filter_map(known).map(|(value, var)| (var, value));
+            self.found.snapshots.insert(path.at, Snapshot { guard: None, state: state.collect() });
+        }
         let argument = argument.map_or(Ok(TermId::ZERO), |e| self.expr(e, &path.state))?;
         if let Some(comparison) = self.core[id].comparison() {
             self.snapshot(comparison, path)?;
@@ -467,7 +473,7 @@ impl<'a> Run<'a> {
     fn snapshot(&mut self, comparison: &Comparison, path: &Path) -> Result<(), Halt> {
         let guard = match comparison {
             Comparison::Invariant(guard) => Some(self.expr(guard, &path.state)?),
-            Comparison::Guarantee(_) => None,
+            Comparison::Guarantee(_) | Comparison::Premise(_) => None,
         };
         let state =
             path.state.entries().map(|(slot, value)| (self.liveness.written[slot as usize].clone(), value));

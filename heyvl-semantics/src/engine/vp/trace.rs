@@ -100,7 +100,7 @@ pub enum Step {
     Choice(StmtId, Choice, StepId, StepId),
 }
 
-/// The state in which a generated `assume` compares a bound with what follows.
+/// The state at a step that a report may show: a comparison, or an assertion that has a switch.
 #[derive(Clone, Debug)]
 pub struct Snapshot {
     /// The guard of the loop, if the bound is an invariant.
@@ -195,7 +195,7 @@ impl Trace {
         self.values[step.0 as usize]
     }
 
-    /// The state at a step, if that is a comparison.
+    /// The state at a step, if that is a comparison or an assertion with a switch.
     pub fn snapshot(&self, step: StepId) -> Option<&Snapshot> {
         self.snapshots.get(&step)
     }

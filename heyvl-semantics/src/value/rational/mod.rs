@@ -1,5 +1,6 @@
 //! Exact fractions of any size.
 
+mod readable;
 mod traits;
 
 use std::borrow::Cow;
@@ -362,9 +363,12 @@ fn decimal(text: &str) -> Result<Rational, ParseRationalError> {
     Ok(if unsigned.len() < text.len() { -&value } else { value })
 }
 
+/// As `1/3`. With `{:#}`, a long fraction also gets a decimal, as in `123/457 ≈ 0.269147`, and one of over 60 digits
+/// only that.
 impl fmt::Display for Rational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
+            _ if f.alternate() => f.pad(&self.readable()),
             Repr::Small(numerator, 1) => numerator.fmt(f),
             Repr::Small(numerator, denominator) => f.pad(&format!("{numerator}/{denominator}")),
             Repr::Big(big) => big.fmt(f),
@@ -374,7 +378,7 @@ impl fmt::Display for Rational {
 
 impl fmt::Debug for Rational {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
+        f.pad(&self.to_string())
     }
 }
 

@@ -1,0 +1,216 @@
+//! A state in which a value misses a bound, read from a model.
+
+use std::fmt;
+
+use heyvl_semantics::engine::core::Core;
+use heyvl_semantics::engine::terms::{Evaluation, Head, Interpretation, TermId, Terms};
+use heyvl_semantics::engine::vp::{Step, StepId, Trace};
+use heyvl_semantics::ir::{Stmt, Var};
+use heyvl_semantics::{Number, Value};
+use heyvl_smt::engine::Model;
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
+
+use crate::Run;
+use crate::walk::claim;
+
+/// The state at a comparison has no more variables than this, beside those that were written.
+const UNWRITTEN: usize = 32;
+
+/// The value of a term in a model. Lists are computed with where the solver's own table has no answer.
+pub(crate) fn value_in(terms: &Terms, model: &Model, term: TermId) -> Option<Value> {
+    struct WithLists<'a>(&'a Model);
+
+    impl Interpretation for WithLists<'_> {
+        fn symbol(&self, terms: &Terms, symbol: TermId) -> Option<Value> {
+            let value = self.0.symbol(terms, symbol)?;
+            Some(
+                Some(self.0.exact(value.clone()))
+                    .filter(|exact| matches!(exact, Value::List(_)))
+                    .unwrap_or(value),
+            )
+        }
+
+        fn apply(&self, terms: &Terms, head: Head, arguments: &[Value]) -> Option<Value> {
+            self.0.apply(terms, head, arguments)
+        }
+    }
+
+    let computed = || Evaluation::new(terms, &WithLists(model)).value(term);
+    match Evaluation::new(terms, model).value(term) {
+        Some(opaque @ Value::Opaque(_)) => computed().or(Some(opaque)),
+        known => known.or_else(computed),
+    }
+}
+
+/// A variable with its value, to show and to compute with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Binding {
+    pub(crate) name: String,
+    pub(crate) shown: Value,
+    pub(crate) exact: Value,
+}
+
+impl Binding {
+    pub(crate) fn new(name: &str, model: &Model, value: Value) -> Self {
+        let shown = model.shown(value.clone());
+        Self { shown: as_shown(shown), ..Self::exact(name.into(), model.exact(value)) }
+    }
+
+    pub(crate) fn exact(name: String, exact: Value) -> Self {
+        Self { name, shown: as_shown(exact.clone()), exact }
+    }
+
+    /// The value of a term, or "any" for one that plays no part.
+    pub(crate) fn of(name: &str, terms: &Terms, model: &Model, term: TermId) -> Self {
+        Self::new(name, model, value_in(terms, model, term).unwrap_or_else(|| Value::Opaque("any".into())))
+    }
+}
+
+/// A report shows a list as text.
+fn as_shown(value: Value) -> Value {
+    match value {
+        Value::List(list) => Value::Opaque(list.to_string().into()),
+        other => other,
+    }
+}
+
+/// A state in which a value misses a bound.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Evidence {
+    pub(crate) state: Vec<Binding>,
+    pub(crate) bound: Option<Number>,
+    pub(crate) value: Option<Number>,
+    pub(crate) runs: Vec<Run>,
+}
+
+impl Evidence {
+    /// Variables by name, each with its value.
+    pub fn state(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
+        self.state.iter().map(|binding| (binding.name.as_str(), &binding.shown))
+    }
+
+    /// The same, with lists and irrational numbers as values that can be computed with. Elements of domains and
+    /// lists of more than 256 elements stay opaque.
+    pub fn exact_state(&self) -> impl ExactSizeIterator<Item = (&str, Value)> {
+        self.state.iter().map(|binding| (binding.name.as_str(), binding.exact.clone()))
+    }
+
+    /// The value of the variable with this name.
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.state().find(|(own, _)| *own == name).map(|(_, value)| value)
+    }
+
+    /// The bound that is claimed there, if it can be computed exactly.
+    pub fn bound(&self) -> Option<&Number> {
+        self.bound.as_ref()
+    }
+
+    /// The value that is reached there, if it can be computed exactly.
+    pub fn value(&self) -> Option<&Number> {
+        self.value.as_ref()
+    }
+
+    /// At a [broken bound](crate::Slice::broken_bound), a few runs from this state that break it
+    /// whatever the others yield. There are none if no sampling matters, or if it takes many.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    pub(crate) fn at_start(
+        terms: &mut Terms,
+        core: &Core,
+        trace: &Trace,
+        model: &Model,
+        always: &[Var],
+    ) -> Self {
+        let always: Vec<_> = always.iter().map(|var| (var.clone(), terms.initial(var))).collect();
+        let (bound, body) = claim(terms, core, trace);
+        let read = terms.reachable([trace.vp(), bound, trace.value(body)], |_| true);
+        let listed: FxHashSet<_> = always.iter().map(|&(_, symbol)| symbol).collect();
+        let is_other =
+            |(_, symbol): &(Var, TermId)| read.binary_search(symbol).is_ok() && !listed.contains(symbol);
+        let others: Vec<_> =
+            terms.initials().map(|(var, symbol)| (var.clone(), symbol)).filter(is_other).collect();
+        let state =
+            always.iter().chain(&others).map(|(var, symbol)| Binding::of(var.name(), terms, model, *symbol));
+        let mut evaluation = Evaluation::new(terms, model);
+        Self {
+            state: state.collect(),
+            bound: evaluation.number(bound),
+            runs: Vec::new(),
+            value: evaluation.number(trace.value(body)),
+        }
+    }
+
+    /// At a step with a snapshot: each variable that `core` reads from there on, and the value of `bound` and of the
+    /// step `next`.
+    pub(crate) fn at_comparison(
+        terms: &mut Terms,
+        core: &Core,
+        (trace, model): (&Trace, &Model),
+        step: StepId,
+        bound: TermId,
+        next: StepId,
+    ) -> Self {
+        let (Step::Effect { stmt, argument, .. }, Some(snapshot)) = (&trace[step], trace.snapshot(step))
+        else {
+            return Self::default();
+        };
+        let rest = core.after(*stmt);
+        let rest = Stmt::block([core.statement(*stmt), rest.statement(rest.root())]);
+        let read: IndexSet<_> =
+            rest.descendants().flat_map(Stmt::exprs).flat_map(|expr| expr.free_vars()).collect();
+        let later: FxHashSet<_> = rest.descendants().flat_map(Stmt::targets).collect();
+        let mentioned = terms
+            .reachable([*argument, bound, trace.value(next)].into_iter().chain(snapshot.guard), |_| true);
+        let mut state = Vec::new();
+        for var in read.iter().filter(|var| snapshot.state.iter().all(|(written, _)| written != *var)) {
+            let symbol = terms.initial(var);
+            let is_parameter = || core.parameters().any(|parameter| parameter == var) && !later.contains(var);
+            if state.len() < UNWRITTEN && (mentioned.binary_search(&symbol).is_ok() || is_parameter()) {
+                state.push((var.clone(), symbol));
+            }
+        }
+        let place =
+            |var: &Var| core.parameters().position(|parameter| parameter == var).unwrap_or(usize::MAX);
+        state.sort_by_key(|(var, _)| place(var));
+        let written = snapshot
+            .state
+            .iter()
+            .filter(|(var, term)| read.contains(var) && value_in(terms, model, *term).is_some());
+        state.extend(written.cloned());
+        // A call has copies of the callee's parameters, which may be named like the caller's variables.
+        let name = |var: &Var| {
+            let is_taken = state.iter().any(|(other, _)| other != var && other.name() == var.name());
+            if is_taken && var.span().is_none() {
+                format!("callee.{}", var.name())
+            } else {
+                var.name().into()
+            }
+        };
+        let number = |term| value_in(terms, model, term)?.as_number().cloned();
+        Self {
+            state: state.iter().map(|(var, term)| Binding::of(&name(var), terms, model, *term)).collect(),
+            bound: number(bound),
+            runs: Vec::new(),
+            value: number(trace.value(next)),
+        }
+    }
+
+    /// Whether each variable that both have has the same value in both.
+    pub(crate) fn agrees_with(&self, other: &Evidence) -> bool {
+        self.state().all(|(name, value)| other.get(name).is_none_or(|own| own == value))
+    }
+}
+
+/// The state, as `x = 1, y = 2`. With `{:#}`, long fractions get a decimal.
+impl fmt::Display for Evidence {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut separator = "";
+        self.state().try_for_each(|(name, value)| {
+            let value = if f.alternate() { format!("{value:#}") } else { value.to_string() };
+            write!(f, "{}{name} = {value}", std::mem::replace(&mut separator, ", "))
+        })
+    }
+}
