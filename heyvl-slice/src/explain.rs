@@ -41,10 +41,15 @@ pub(crate) struct Account {
 }
 
 impl Witness<'_> {
-    /// `starts_loops` is whether each loop is in the state in which it is entered.
-    pub(crate) fn account(self, prover: &mut Prover<'_>, inputs: &[Var], starts_loops: bool) -> Account {
+    /// `suspect` is its broken comparison. `starts_loops` is whether each loop is in the state in which it is entered.
+    pub(crate) fn account(
+        self,
+        prover: &mut Prover<'_>,
+        suspect: Option<(Suspect, bool)>,
+        inputs: &[Var],
+        starts_loops: bool,
+    ) -> Account {
         let Witness { core, trace, model } = self;
-        let suspect = self.broken_comparison(prover);
         let body = claim(&mut prover.terms, core, trace).1;
         let mut start = Evidence::at_start(&mut prover.terms, core, trace, model, inputs);
         start.value = start.value.or_else(|| self.plain_value(prover));
@@ -91,7 +96,7 @@ impl Witness<'_> {
     }
 
     /// The last comparison that is shown to fail, or else one that may, and which of the two it is.
-    fn broken_comparison(self, prover: &mut Prover<'_>) -> Option<(Suspect, bool)> {
+    pub(crate) fn broken_comparison(self, prover: &mut Prover<'_>) -> Option<(Suspect, bool)> {
         let suspects = walk(&prover.terms, self.core, self.trace, self.model, Trace::START).suspects;
         let mut unsettled = None;
         let shown = suspects.into_iter().find(|suspect| {

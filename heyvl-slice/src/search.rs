@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::engine::core::{Core, Role, StmtId};
+use heyvl_semantics::engine::core::{Core, Role};
 use heyvl_semantics::engine::terms::TermId;
 use heyvl_semantics::engine::vp::{Switches, vp};
 use heyvl_semantics::engine::{Comparison, Dependencies, Program};
@@ -124,29 +124,28 @@ fn account(
     preferred: Option<&Evidence>,
 ) -> Account {
     let core = &slice.core();
-    let Some(model) = oracle.simplest_witness(core, selection, preferred) else {
-        return Witness { core: &slice.core, trace: &whole.trace, model: &whole.model }.account(
-            oracle.prover,
-            inputs,
-            false,
-        );
+    let Some(model) = &oracle.simplest_witness(core, selection, preferred) else {
+        let witness = Witness { core: &slice.core, trace: &whole.trace, model: &whole.model };
+        let suspect = witness.broken_comparison(oracle.prover);
+        return witness.account(oracle.prover, suspect, inputs, false);
     };
-    let anywhere =
-        Witness { core, trace: &oracle.trace, model: &model }.account(oracle.prover, inputs, false);
-    let is_invariant = |stmt: StmtId| matches!(core[stmt].comparison(), Some(Comparison::Invariant(_)));
+    let suspect = Witness { core, trace: &oracle.trace, model }.broken_comparison(oracle.prover);
     let mut on_entry = || {
-        (slice.kind == SliceKind::ErrorWitnessing && anywhere.broken.is_some_and(is_invariant))
-            .then_some(())?;
-        let (variant, Failure { trace, model, .. }) =
-            &explain::on_entry(oracle.prover, core, Some(&anywhere.start))?;
-        let entered = Witness { core: variant, trace, model }.account(oracle.prover, inputs, true);
+        let stmt = suspect.filter(|_| slice.kind == SliceKind::ErrorWitnessing)?.0.stmt;
+        matches!(core[stmt].comparison(), Some(Comparison::Invariant(_))).then_some(())?;
+        let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
+        let (variant, Failure { trace, model, .. }) = &explain::on_entry(oracle.prover, core, Some(&start))?;
+        let witness = Witness { core: variant, trace, model };
+        let same = witness.broken_comparison(oracle.prover).filter(|(own, _)| own.stmt == stmt)?;
+        let entered = witness.account(oracle.prover, Some(same), inputs, true);
         // The value at the start must be that of the slice, and not of its variant.
         let model = oracle.simplest_witness(core, selection, Some(&entered.start))?;
         let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, &model, inputs);
-        (entered.broken == anywhere.broken && start.agrees_with(&entered.start))
-            .then_some(Account { start, ..entered })
+        start.agrees_with(&entered.start).then_some(Account { start, ..entered })
     };
-    on_entry().unwrap_or(anywhere)
+    on_entry().unwrap_or_else(|| {
+        Witness { core, trace: &oracle.trace, model }.account(oracle.prover, suspect, inputs, false)
+    })
 }
 
 /// The verifying slice of a program that verifies, if one is asked for. With no time left, it is

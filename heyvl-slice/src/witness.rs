@@ -11,10 +11,10 @@ use crate::Evidence;
 
 /// A solver is asked for a counterexample within each of these bounds on numbers and lengths, until it finds one.
 const BOUNDS: [u64; 3] = [3, 9, 99];
-/// It is not asked about a formula with more nodes than this.
+/// The solver is not asked about a formula with more nodes than this.
 const ASKED: usize = 20_000;
 /// The nodes that are evaluated in all while numbers are made smaller.
-const WORK: usize = 300_000;
+const WORK: usize = 40_000;
 /// The values that are tried for a number, the simplest first.
 const SIMPLE: [(i64, i64); 12] =
     [(0, 1), (1, 1), (-1, 1), (2, 1), (1, 2), (-2, 1), (3, 1), (1, 3), (2, 3), (3, 2), (1, 4), (3, 4)];
