@@ -73,7 +73,7 @@ echo '==> cargo package --workspace'
 git clone --quiet "$url" clone
 git -C clone checkout --quiet --detach "$commit"
 # The archives are built below, where they are also run.
-(cd clone && cargo package --quiet --workspace --no-verify --target-dir "$work/packaged")
+(cd clone && cargo package --quiet --workspace --exclude heyvl-test-support --no-verify --target-dir "$work/packaged")
 # Patches stand in for a registry that has the archives.
 mkdir -p unpacked/.cargo
 echo '[patch.crates-io]' >unpacked/.cargo/config.toml

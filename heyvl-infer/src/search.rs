@@ -184,7 +184,10 @@ impl Search {
         }
         let tried = Vec::from_iter(ends[0].1.iter().copied()).join(", ");
         let summary = (self.options.depths.is_none() && !tried.is_empty()).then(|| {
-            let note = Diagnostic::note(codes::SEARCHED, subject.proc.name_span(), format!("no proof was found among {tried}"));
+            let note = Diagnostic::note(codes::SEARCHED, subject.proc.name_span(), format!("no proof was found; the search tried {tried}"));
+            if ends[0].2.iter().any(|note| note.code() == codes::NOT_SEARCHED) {
+                return note;
+            }
             note.with_help("write a rule that is nearly right, and the search starts from its terms; `heyvl value` shows the true values")
         });
         let notes = summary.into_iter().chain(ends.into_iter().flat_map(|end| end.2)).collect();

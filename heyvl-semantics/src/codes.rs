@@ -92,6 +92,8 @@ pub const PROBABILITY_ABOVE_ONE: Code = Code::new("probability-may-exceed-one");
 pub const DIVISOR_ZERO: Code = Code::new("divisor-may-be-zero");
 /// A difference of unsigned constants, such as `2 - 3`, is 0.
 pub const TRUNCATED_SUBTRACTION: Code = Code::new("truncated-subtraction");
+/// A proc has rewards and no post, so each run is worth ∞.
+pub const MISSING_POST: Code = Code::new("missing-post");
 /// `?(b)` as the pre of a coproc claims nothing where `b` holds.
 pub const EMBEDDED_PRE: Code = Code::new("embedded-pre");
 /// A proc always calls itself on its own arguments, which proves any post.

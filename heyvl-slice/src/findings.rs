@@ -1,7 +1,8 @@
 //! The entries of a slice: an error for what an error slice keeps, a hint for what a verifying slice
 //! removes.
 
-use heyvl_semantics::engine::core::{Core, Node, Role};
+use heyvl_semantics::engine::core::{Core, Node, Op, Role};
+use heyvl_semantics::ir::{Direction, ExprKind, UnaryOp};
 use heyvl_syntax::{Diagnostic, Severity};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -57,7 +58,14 @@ fn error(node: &Node, candidate: &Candidate, guarantee: Guarantee) -> Diagnostic
         }
         _ => (codes::STATEMENT_IN_ERROR, "statement is part of the error"),
     };
-    Diagnostic::error(code, node.span, node.marks.error_message.as_deref().unwrap_or(text))
+    let error = Diagnostic::error(code, node.span, node.marks.error_message.as_deref().unwrap_or(text));
+    match &node.op {
+        Op::Assume(Direction::Down, assumed) if code == codes::ASSERTION && node.marks.error_message.is_none() && matches!(assumed.kind(), ExprKind::Unary(UnaryOp::Embed, _)) => error.with_help(
+            "in a coproc, `assume ?(b)` makes the other runs worth ∞; `coassume !?(b)` makes them worth 0, and the \
+             tutorial has a recipe for conditioning",
+        ),
+        _ => error,
+    }
 }
 
 fn hint(node: &Node, candidate: &Candidate) -> Option<Diagnostic> {

@@ -4,7 +4,7 @@ use heyvl_semantics::Number;
 use heyvl_semantics::engine::Comparison;
 use heyvl_semantics::engine::core::{Core, Node, Op, Role, StmtId};
 use heyvl_semantics::engine::vp::Switches;
-use heyvl_semantics::ir::Direction;
+use heyvl_semantics::ir::{Direction, ExprKind};
 use heyvl_smt::engine::{Answer, Effort, Prover};
 use heyvl_syntax::{Diagnostic, Span};
 use indexmap::IndexSet;
@@ -84,14 +84,19 @@ impl Broken<'_> {
         };
         if let Some(Comparison::Guarantee(what)) = core[stmt].comparison() {
             let is_cost = core.direction() == Direction::Up
-                && self.evidence.bound() == Some(&Number::ZERO)
                 && self.evidence.value().is_some_and(|value| value.finite().is_some());
-            let help = match is_cost {
-                true => {
+            let help = match &core[stmt].op {
+                Op::Assume(_, post)
+                    if is_cost && matches!(post.kind(), ExprKind::Number(zero) if zero.is_zero()) =>
+                {
                     "the cost of a call is not added to what follows it; give the callee an input `rest: UReal` for \
                     that later cost, add `rest` to its pre and to its post, and pass the cost that is still to come"
                 }
-                false => {
+                _ if is_cost => {
+                    "the callee's post must be at least the value of all that follows the call; if an input stands \
+                    for that, pass at least this value"
+                }
+                _ => {
                     "after the call only its post is known, and that is neither scaled nor added to; strengthen it"
                 }
             };

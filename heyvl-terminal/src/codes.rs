@@ -7,7 +7,7 @@ pub(crate) const NOT_TEXT: Code = Code::new("not-text");
 pub(crate) const NO_FILES: Code = Code::new("no-files");
 
 /// What `--allow` takes: the codes of all warnings about HeyVL.
-pub(crate) const WARNINGS: [&str; 12] = [
+pub(crate) const WARNINGS: [&str; 13] = [
     "ambiguous-precedence",
     "circular-recursion",
     "contradictory-assumptions",
@@ -15,6 +15,7 @@ pub(crate) const WARNINGS: [&str; 12] = [
     "divisor-may-be-zero",
     "embedded-pre",
     "incomplete-warnings",
+    "missing-post",
     "nothing-to-check",
     "probability-may-exceed-one",
     "range-may-be-empty",

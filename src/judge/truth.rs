@@ -19,6 +19,7 @@ const STEPS: u64 = 200_000;
 /// A proc that is larger than this with all that it calls is not tried.
 const STATEMENTS: usize = 5000;
 const CALLEE: &str = "the specification of a callee";
+const LOOP_OR_CALLEE: &str = "the loop's rule or the specification of a callee";
 
 /// The declarations as the prover reads them, which may have found definitions among the axioms.
 pub(crate) fn context(program: &Checked, prover: &Prover<'_>) -> Context {
@@ -36,10 +37,12 @@ fn approximation(proc: &Proc) -> Option<&'static str> {
     let rule = stmts().find_map(|kind| {
         if let StmtKind::While(repeated) = kind { Some(repeated.rule_name()) } else { None }
     });
+    let has_call = stmts().any(|kind| matches!(kind, StmtKind::Call(..)));
     match rule {
+        Some(_) if has_call => Some(LOOP_OR_CALLEE),
         Some("invariant" | "k_induction" | "omega_invariant") => Some("the invariant"),
         Some(_) => Some("the loop's rule"),
-        None => stmts().any(|kind| matches!(kind, StmtKind::Call(..))).then_some(CALLEE),
+        None => has_call.then_some(CALLEE),
     }
 }
 
@@ -199,7 +202,7 @@ impl<'a> Truth<'a, '_> {
             }
         };
         let note = Diagnostic::note(code, self.proc().name_span(), message);
-        let is_searchable = suspect != CALLEE && self.settings.inference.is_none();
+        let is_searchable = ![CALLEE, LOOP_OR_CALLEE].contains(&suspect) && self.settings.inference.is_none();
         Some(if is_searchable {
             note.with_help("`heyvl infer` searches for a proof rule that works")
         } else {

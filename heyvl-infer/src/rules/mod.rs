@@ -87,12 +87,12 @@ impl Subject {
             Some(span) => Diagnostic::note(
                 codes::NOT_SEARCHED,
                 span,
-                "no invariant was sought, since the search cannot run this",
-            ),
+                "no new invariant was sought, since the search cannot run this",
+            ).with_help("write the invariant yourself: the search does not follow calls, quantifiers, `validate`, `negate` or funcs without a body"),
             None => Diagnostic::note(
                 codes::NOT_SEARCHED,
                 proc.name_span(),
-                "no invariant was sought, since the proc is too large",
+                "no new invariant was sought, since the proc is too large",
             ),
         })
     }

@@ -109,9 +109,12 @@ impl Task<'_> {
     ) -> Result<(Piecewise, Rational), GivenUp> {
         let terms = |site: usize| self.shape.templates[site].terms.iter().enumerate();
         let used = constraints.cells.iter().flat_map(|((site, _), cell)| {
-            terms(*site).filter(|(term, _)| cell.uses(*term)).map(|(term, _)| (cell.first + term, term))
+            terms(*site).filter(|(term, _)| cell.uses(*term)).map(|(term, expr)| {
+                // Later terms are less natural, and a constant is better than terms that add up to one.
+                (cell.first + term, if expr.free_vars().is_empty() { 8 } else { 64 + term as u64 })
+            })
         });
-        let used = Vec::from_iter(used.chain([(CHANGE, 0)]));
+        let used = Vec::from_iter(used.chain([(CHANGE, 64)]));
         let columns: HashMap<_, _> =
             used.iter().enumerate().map(|(column, (unknown, _))| (*unknown, column)).collect();
         let entries = |form: &Form| {
@@ -121,8 +124,8 @@ impl Task<'_> {
             entries.sort_by_key(|(column, _)| *column);
             (entries, form.get(&ONE).cloned().unwrap_or_default())
         };
-        // Later terms are less natural. The last unknown lies above the aim.
-        let weights = used.iter().map(|(_, term)| Rational::from(64 + *term as u64)).chain([AIM.into()]);
+        // The last unknown lies above the aim.
+        let weights = used.iter().map(|(_, weight)| Rational::from(*weight)).chain([AIM.into()]);
         let mut simplex = Simplex::new(&Vec::from_iter(weights));
         constraints
             .rows

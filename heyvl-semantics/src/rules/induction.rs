@@ -62,7 +62,7 @@ fn wrong_calculus(site: &Loop<'_>) -> Option<Diagnostic> {
     let message =
         format!("induction gives no {} bounds under `{calculus}`", direction.pick("lower", "upper"));
     let help = direction.pick(
-        "use `@unroll`, `@omega_invariant` or `@ost`, or read the loop as `@wlp`",
+        "use `@unroll`, `@omega_invariant` or `@ost`, or delete the rule and let `heyvl infer` search; for a probability that counts endless runs as successes, use `@wlp`",
         "use `@unroll` or `@omega_invariant`, or read the loop as `@wp`",
     );
     Some(Diagnostic::error(codes::RULE_CALCULUS, site.span(), message).with_help(help))

@@ -5,14 +5,15 @@ use heyvl_syntax::{Diagnostic, deep};
 use crate::ir::{BinaryOp, Direction, Expr, ExprKind, Proc, ProcId, Program, Stmt, StmtKind, UnaryOp};
 use crate::{codes, constant};
 
-/// A warning for each subtraction of constants that truncates, each `?(b)` as the pre of a coproc, and
-/// each recursive call that gets nowhere.
+/// A warning for each subtraction of constants that truncates, each `?(b)` as the pre of a coproc, each
+/// proc that counts rewards and lacks a post, and each recursive call that gets nowhere.
 pub fn traps(program: &Program) -> Vec<Diagnostic> {
     let mut warnings: Vec<_> = program.exprs().flat_map(Expr::descendants).filter_map(truncation).collect();
     for (_, coproc) in program.procs().filter(|(_, proc)| proc.direction == Direction::Up) {
         warnings.extend(coproc.pres.iter().filter_map(|pre| embedded_pre(&pre.expr)));
     }
     for (id, proc) in program.procs() {
+        warnings.extend(missing_post(proc));
         proc.body.iter().for_each(|body| _ = circular_calls(id, proc, body, &mut warnings));
     }
     warnings
@@ -68,5 +69,21 @@ fn embedded_pre(pre: &Expr) -> Option<Diagnostic> {
     Some(
         Diagnostic::warning(codes::EMBEDDED_PRE, pre.span()?, message)
             .with_help("to assume the condition, write `!?(…)`"),
+    )
+}
+
+/// An assertion or a call may take the place of the post.
+fn missing_post(proc: &Proc) -> Option<Diagnostic> {
+    let kinds = || proc.body.iter().flat_map(Stmt::descendants).map(Stmt::kind);
+    let bounds = |kind: &StmtKind| {
+        use StmtKind::*;
+        matches!(kind, Assert(..) | Call(..) | Specification(..) | Weigh(_) | Negate(_) | Compare(..))
+    };
+    let is_vacuous = proc.direction == Direction::Down && proc.posts.is_empty() && !kinds().any(bounds);
+    (is_vacuous && kinds().any(|kind| matches!(kind, StmtKind::Reward(_)))).then_some(())?;
+    let message = "without a post, each run of a proc is worth ∞, so its rewards play no part";
+    Some(
+        Diagnostic::warning(codes::MISSING_POST, proc.name_span, message)
+            .with_help("for a lower bound on the rewards alone, add `post 0`"),
     )
 }
