@@ -73,6 +73,12 @@ impl Search<'_> {
             .ok()
     }
 
+    fn bind(&mut self, var: &Var, value: &Expr) -> Option<()> {
+        let value = self.term(value)?;
+        self.state.push((var.clone(), value));
+        Some(())
+    }
+
     fn value(&mut self, expr: &Expr) -> Option<Value> {
         let term = self.term(expr)?;
         value_in(self.terms, self.model, term)
@@ -104,6 +110,9 @@ impl Search<'_> {
             | (Direction::Up, ExprKind::Binary(BinaryOp::Max | BinaryOp::Add, a, b)) => {
                 self.embedded(direction, a).or_else(|| self.embedded(direction, b))
             }
+            (_, ExprKind::Let(var, value, body)) => {
+                self.bind(var, value).and_then(|()| self.embedded(direction, body))
+            }
             _ => None,
         })
     }
@@ -121,11 +130,7 @@ impl Search<'_> {
                 let taken = if self.holds(test)? { then } else { otherwise };
                 self.conjunct(taken)
             }
-            ExprKind::Let(var, value, body) => {
-                let value = self.term(value)?;
-                self.state.push((var.clone(), value));
-                self.conjunct(body)
-            }
+            ExprKind::Let(var, value, body) => self.bind(var, value).and_then(|()| self.conjunct(body)),
             ExprKind::Quantified(Quantifier::Forall, vars, _, body) => self.instance(vars, body),
             _ => (!self.holds(condition)?).then(|| condition.clone()),
         })

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use heyvl_semantics::engine::Comparison;
 use heyvl_semantics::engine::core::Core;
 use heyvl_semantics::engine::terms::{Evaluation, Head, Interpretation, TermId, Terms};
-use heyvl_semantics::engine::vp::{Step, StepId, Trace};
-use heyvl_semantics::ir::{Stmt, Var};
+use heyvl_semantics::engine::vp::{Step, StepId, Switches, Trace, vp};
+use heyvl_semantics::ir::{Expr, Stmt, Var};
 use heyvl_semantics::{Number, Value};
 use heyvl_smt::engine::Model;
 use indexmap::IndexSet;
@@ -157,20 +158,29 @@ impl Evidence {
         else {
             return Self::default();
         };
-        let rest = core.after(*stmt);
-        let rest = Stmt::block([core.statement(*stmt), rest.statement(rest.root())]);
+        let after = core.after(*stmt);
+        let rest = Stmt::block([core.statement(*stmt), after.statement(after.root())]);
         let read: IndexSet<_> =
             rest.descendants().flat_map(Stmt::exprs).flat_map(|expr| expr.free_vars()).collect();
-        let later: FxHashSet<_> = rest.descendants().flat_map(Stmt::targets).collect();
+        let whole = core.statement(core.root());
+        let targets: FxHashSet<_> = whole.descendants().flat_map(Stmt::targets).collect();
         let mentioned = terms
             .reachable([*argument, bound, trace.value(next)].into_iter().chain(snapshot.guard), |_| true);
-        let mut state = Vec::new();
+        let (mut state, mut live) = (Vec::new(), None);
         for var in read.iter().filter(|var| snapshot.state.iter().all(|(written, _)| written != *var)) {
             let symbol = terms.initial(var);
-            let is_parameter = || core.parameters().any(|parameter| parameter == var) && !later.contains(var);
-            if state.len() < UNWRITTEN && (mentioned.binary_search(&symbol).is_ok() || is_parameter()) {
-                state.push((var.clone(), symbol));
-            }
+            let is_mentioned = mentioned.binary_search(&symbol).is_ok();
+            // A snapshot also lacks a variable that was written and no longer matters, or that it has no room for.
+            let has_initial_value = match targets.contains(var) {
+                false => is_mentioned || core.parameters().any(|parameter| parameter == var),
+                true if is_mentioned && snapshot.is_whole() => {
+                    let live =
+                        live.get_or_insert_with(|| live_at(terms, &after, &rest.children()[0].exprs()));
+                    live.binary_search(&symbol).is_ok()
+                }
+                true => false,
+            };
+            state.extend((has_initial_value && state.len() < UNWRITTEN).then(|| (var.clone(), symbol)));
         }
         let place =
             |var: &Var| core.parameters().position(|parameter| parameter == var).unwrap_or(usize::MAX);
@@ -183,7 +193,10 @@ impl Evidence {
         // A call has copies of the callee's parameters, which may be named like the caller's variables.
         let name = |var: &Var| {
             let is_taken = state.iter().any(|(other, _)| other != var && other.name() == var.name());
-            if is_taken && var.span().is_none() {
+            if is_taken
+                && var.span().is_none()
+                && matches!(core[*stmt].comparison(), Some(Comparison::Guarantee(_)))
+            {
                 format!("callee.{}", var.name())
             } else {
                 var.name().into()
@@ -202,6 +215,14 @@ impl Evidence {
     pub(crate) fn agrees_with(&self, other: &Evidence) -> bool {
         self.state().all(|(name, value)| other.get(name).is_none_or(|own| own == value))
     }
+}
+
+/// The terms in `exprs` and in the vp of `rest`, if each variable is its initial value. So it has those of the
+/// variables that matter there.
+fn live_at(terms: &mut Terms, rest: &Core, exprs: &[&Expr]) -> Vec<TermId> {
+    let value = vp(terms, rest, &Switches::default()).map(|trace| trace.vp());
+    let roots = Vec::from_iter(exprs.iter().map(|expr| terms.expr(expr, &|_| None)).chain([value]).flatten());
+    terms.reachable(roots, |_| true)
 }
 
 /// The state, as `x = 1, y = 2`. With `{:#}`, long fractions get a decimal.

@@ -40,14 +40,25 @@ pub(crate) struct Account {
     pub(crate) broken: Option<StmtId>,
 }
 
+/// Whose states a witness passes through.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum States {
+    /// Only the slice's, which lacks some assignment of the program.
+    OfSlice,
+    /// The program's, with any values for what a loop modifies.
+    OfProgram,
+    /// The program's, with each loop in the state in which it is entered.
+    OnEntry,
+}
+
 impl Witness<'_> {
-    /// `suspect` is its broken comparison. `starts_loops` is whether each loop is in the state in which it is entered.
+    /// `suspect` is its broken comparison.
     pub(crate) fn account(
         self,
         prover: &mut Prover<'_>,
         suspect: Option<(Suspect, bool)>,
         inputs: &[Var],
-        starts_loops: bool,
+        states: States,
     ) -> Account {
         let Witness { core, trace, model } = self;
         let body = claim(&mut prover.terms, core, trace).1;
@@ -72,7 +83,8 @@ impl Witness<'_> {
         if let Some(bound) = &at_bound.bound {
             at_bound.runs = runs::breaking(prover, core, trace, model, step, direction, bound);
         }
-        let conditions = self.failed_conditions(prover, step);
+        let conditions =
+            if states == States::OfSlice { Vec::new() } else { self.failed_conditions(prover, step) };
         let is_boolean = at_bound.value == Some(bottom(direction))
             && (!conditions.is_empty()
                 || at_bound.bound == Some(bottom(direction.dual())) && direction == Direction::Down);
@@ -88,7 +100,7 @@ impl Witness<'_> {
             evidence: &at_bound,
             is_boolean,
             running: guard.and_then(|guard| Evaluation::new(&prover.terms, model).holds(guard)),
-            is_reached: starts_loops && !broken.is_some_and(is_free),
+            is_reached: states == States::OnEntry && !broken.is_some_and(is_free),
         };
         let first = broken.map_or_else(|| bound.pre(), |stmt| bound.comparison(stmt));
         let notes = [first].into_iter().chain(bound.runs()).chain(conditions).collect();
@@ -180,6 +192,8 @@ pub(crate) fn on_entry(
     let assertions = core.reachable().filter(|&id| matches!(core[id].op, Op::Assert(..)));
     let (trace, formula) =
         prover.failure_of(&core, &assertions.map(|id| (id, TermId::TRUE)).collect()).ok()?;
+    // A model has no value for a sample that was summed out.
+    (!trace.has_sums()).then_some(())?;
     let Answer::Sat(model) = prover.solve(formula, Effort::Brief) else { return None };
     let model = simplest(prover, &core, formula, *model, preferred);
     Some((core, Failure { trace, formula, model }))

@@ -14,11 +14,11 @@ use rustc_hash::FxHashSet;
 
 use crate::candidates::{Candidates, Granularity, identity};
 use crate::engine::Failure;
-use crate::explain::{self, Account, Witness};
+use crate::explain::{self, Account, States, Witness};
 use crate::solver_oracle::SolverOracle;
 use crate::{
-    Evidence, Found, Goal, Guarantee, Instance, Oracle, Outcome, Selection, Slice, SliceKind, SliceOptions,
-    Slicer, StatementKind, assignments, codes, findings, notes,
+    Class, Evidence, Found, Goal, Guarantee, Instance, Oracle, Outcome, Selection, Slice, SliceKind,
+    SliceOptions, Slicer, StatementKind, assignments, codes, findings, notes,
 };
 
 /// A proc to slice.
@@ -127,24 +127,26 @@ fn account(
     let Some(model) = &oracle.simplest_witness(core, selection, preferred) else {
         let witness = Witness { core: &slice.core, trace: &whole.trace, model: &whole.model };
         let suspect = witness.broken_comparison(oracle.prover);
-        return witness.account(oracle.prover, suspect, inputs, false);
+        return witness.account(oracle.prover, suspect, inputs, States::OfProgram);
     };
     let suspect = Witness { core, trace: &oracle.trace, model }.broken_comparison(oracle.prover);
+    let only_lacks_checks = slice.removed.iter().all(|candidate| candidate.class() == Class::AssertLike);
+    let states = if only_lacks_checks { States::OfProgram } else { States::OfSlice };
     let mut on_entry = || {
-        let stmt = suspect.filter(|_| slice.kind == SliceKind::ErrorWitnessing)?.0.stmt;
+        let stmt = suspect.filter(|_| states == States::OfProgram)?.0.stmt;
         matches!(core[stmt].comparison(), Some(Comparison::Invariant(_))).then_some(())?;
         let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
         let (variant, Failure { trace, model, .. }) = &explain::on_entry(oracle.prover, core, Some(&start))?;
         let witness = Witness { core: variant, trace, model };
         let same = witness.broken_comparison(oracle.prover).filter(|(own, _)| own.stmt == stmt)?;
-        let entered = witness.account(oracle.prover, Some(same), inputs, true);
+        let entered = witness.account(oracle.prover, Some(same), inputs, States::OnEntry);
         // The value at the start must be that of the slice, and not of its variant.
         let model = oracle.simplest_witness(core, selection, Some(&entered.start))?;
         let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, &model, inputs);
         start.agrees_with(&entered.start).then_some(Account { start, ..entered })
     };
     on_entry().unwrap_or_else(|| {
-        Witness { core, trace: &oracle.trace, model }.account(oracle.prover, suspect, inputs, false)
+        Witness { core, trace: &oracle.trace, model }.account(oracle.prover, suspect, inputs, states)
     })
 }
 

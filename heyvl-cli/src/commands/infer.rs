@@ -19,7 +19,7 @@ use crate::rewrite::{Original, tell};
 use crate::status::Status;
 use crate::watchdog::Watchdog;
 
-const EXIT_CODES: &str = "Exit codes: 0 every proc of the result is verified, 2 a timeout or a bad flag, \
+const EXIT_CODES: &str = "Exit codes: 0 every proc that was searched is verified, 2 a timeout or a bad flag, \
     3 out of memory, 130 interrupted, 1 anything else. What was found is also written with 1, and after a timeout.";
 
 #[derive(Args)]

@@ -54,7 +54,10 @@ impl LoopRule for Ast {
             None => site.argument(index),
         };
         let (p, d) = (|value: &Expr| at(3, value), |value: &Expr| at(4, value));
-        let [a, b] = ["a", "b"].map(|name| Expr::var(&Var::new(name, Type::UReal)));
+        let [a, b] = ["low", "high"].map(|end| {
+            let name = format!("{}_{end}", site.binder(2).map_or("v", Var::name));
+            Expr::var(&Var::new(&name, Type::UReal))
+        });
         let (zero, one) = (Expr::number(0), Expr::number(1));
         let running = invariant.binary(And, guard);
         let [lo, hi] = [Down, Up].map(|way| extreme(site.body(), way, Rewards::LeftOut));

@@ -72,7 +72,7 @@ fn rewards_are_named_when_the_slice_holds_without_them() {
     assert_eq!(with_post.place(&with_post.slice().notes()[1]), "tick 2");
     let alone = refuted("coproc p() -> () pre 3 post 2 { tick 2 reward 2 }");
     assert_eq!(alone.size(), (0, 1));
-    assert_eq!(alone.notes(), [ABOVE, "fails with any post", "the rewards alone exceed the bound"]);
+    assert_eq!(alone.notes(), [ABOVE, "the rewards alone exceed the bound"]);
     assert_eq!(refuted("coproc p() -> () pre 3 post 4 { tick 2 }").notes(), [ABOVE]);
 }
 

@@ -22,9 +22,6 @@ use crate::ir::{Choice, Comparison, Direction, Distribution, Expr, Type, Var};
 /// each path would get its own unknown, and none could meet another while that is live.
 const FEW_PATHS: usize = 64;
 
-/// A snapshot is for people to read, so it has no more variables than this.
-const SHOWN: usize = 32;
-
 /// A state, and the step, still to be filled in, that is taken from it.
 struct Path {
     state: State,
@@ -477,7 +474,9 @@ impl<'a> Run<'a> {
         };
         let state =
             path.state.entries().map(|(slot, value)| (self.liveness.written[slot as usize].clone(), value));
-        self.found.snapshots.insert(path.at, Snapshot { guard, state: state.take(SHOWN).collect() });
+        self.found
+            .snapshots
+            .insert(path.at, Snapshot { guard, state: state.take(Snapshot::SHOWN).collect() });
         Ok(())
     }
 

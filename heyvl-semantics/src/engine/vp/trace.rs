@@ -109,6 +109,16 @@ pub struct Snapshot {
     pub state: Vec<(Var, TermId)>,
 }
 
+impl Snapshot {
+    /// That of a comparison is for people to read, so it has no more variables than this.
+    pub(super) const SHOWN: usize = 32;
+
+    /// Whether it is certain that no variable was left out for lack of room.
+    pub fn is_whole(&self) -> bool {
+        self.state.len() < Self::SHOWN
+    }
+}
+
 /// What the forward run leaves to be folded.
 #[derive(Default)]
 pub(super) struct Unfolded {
