@@ -24,6 +24,10 @@ fn main() -> Result<(), Box<dyn error::Error>> {
     for path in paths {
         let (name, text) =
             (path.file_name().unwrap_or_default().to_string_lossy(), fs::read_to_string(&path)?);
+        // Its loop has no rule, so it gets no verdict to wait for.
+        if text.contains("// flags: --infer") {
+            continue;
+        }
         let procs = heyvl::Program::from_source(&*name, &text)?.procs().count();
         let mut editor = Editor::start(&[]);
         let mut time = |edit: usize| {
