@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use heyvl::{Number, ParseOptions, Value};
+use heyvl_semantics::Budget;
+use heyvl_semantics::engine::Rules;
 use heyvl_semantics::engine::core::Core;
 use heyvl_semantics::engine::eval::Evaluator;
-use heyvl_semantics::ir::{self, Var};
-use heyvl_semantics::engine::Rules;
 use heyvl_semantics::engine::{Obligations, check_types};
-use heyvl_semantics::{Budget};
+use heyvl_semantics::ir::{self, Var};
 
 /// A value for each parameter, by name.
 pub type State = [(&'static str, Value); 4];
