@@ -96,7 +96,8 @@ def main() -> int:
     print("| Program | Inputs | heyvl, s | Storm exact, s | Storm sound, s | Ratio |\n|---|---|---|---|---|---|")
     rows = csv.DictReader((args.folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
     won = [race(args.heyvl, args.folder / row["file"], row["at"].strip("-"), args.timeout) for row in rows]
-    print(f"{won.count(True)} agree and are faster, {won.count(False)} do not, {won.count(None)} get no answer from Storm")
+    faster, others, unanswered = (won.count(outcome) for outcome in (True, False, None))
+    print(f"{faster} agree and are faster, {others} do not, {unanswered} get no answer from Storm")
     return int(False in won or True not in won)
 
 
