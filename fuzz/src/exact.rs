@@ -8,7 +8,7 @@ use heyvl_semantics::engine::Rules;
 use heyvl_semantics::engine::core::Core;
 use heyvl_semantics::engine::eval::Evaluator;
 use heyvl_semantics::engine::{Obligations, check_types};
-use heyvl_semantics::ir::{self, Var};
+use heyvl_semantics::ir::Var;
 
 /// A value for each parameter, by name.
 pub type State = [(&'static str, Value); 4];
@@ -42,7 +42,7 @@ impl Exact {
         let (program, diagnostics) = check_types(&[file], &Rules::default());
         assert!(!diagnostics.iter().any(heyvl::Diagnostic::is_error), "{diagnostics:?}\n{text}");
         let (id, proc) = program.procs().next().expect("there is a proc");
-        let parameters = [&proc.inputs[..], &proc.outputs[..]].concat();
+        let parameters = [proc.inputs(), proc.outputs()].concat();
         let goal = Obligations::new(&program, id, &Budget::default()).expect("it is small").goal;
         Self { program, goal, parameters }
     }
