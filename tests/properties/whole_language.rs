@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-use heyvl::{ProcReport, UnknownReason, Verdict, Verifier};
+use heyvl::{Counterexample, ProcReport, UnknownReason, Value, Verdict, Verifier};
 use heyvl_semantics::Budget;
 use heyvl_semantics::engine::{Dependencies, Obligations};
 use heyvl_semantics::rules::Approximation;
@@ -32,6 +32,18 @@ fn verdict_of_a_proof(subject: &Subject) -> Verdict {
     if proves.is_ok() { Verdict::Verified } else { Verdict::Inconclusive }
 }
 
+/// Whether the lists in `state` agree with those `found` at index 1, which is past their end and so is not shown.
+fn has_lists_of(found: &Counterexample, subject: &Subject, state: &[Value]) -> bool {
+    subject.named(state).all(|(var, own)| {
+        match (own, found.exact_state().find(|(name, _)| *name == var.name())) {
+            (Value::List(own), Some((_, Value::List(found)))) => {
+                own.select(&1.into()) == found.select(&1.into())
+            }
+            _ => true,
+        }
+    })
+}
+
 fn judge(case: &mut Case, subject: &Subject, report: &ProcReport) -> TestCaseResult {
     let text = &subject.text;
     prop_assert!(report.reason() != Some(&UnknownReason::InternalError), "{:?}\n{text}", report.notes());
@@ -45,7 +57,8 @@ fn judge(case: &mut Case, subject: &Subject, report: &ProcReport) -> TestCaseRes
         report.counterexample().filter(|found| case.meets("a false claim", found.true_value().is_some()))
     {
         // Where the claim is false, a sound proof fails under every meaning of the funcs.
-        let states = subject.states_of(found.state());
+        let mut states = subject.states_of(found.state());
+        states.retain(|state| has_lists_of(found, subject, state));
         let fails = !states.is_empty() && states.iter().all(|state| !subject.holds_at(state));
         prop_assert!(
             fails || verdict_of_a_proof(subject) != Verdict::Verified,
