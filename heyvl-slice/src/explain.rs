@@ -11,6 +11,7 @@ use heyvl_syntax::Diagnostic;
 use indexmap::IndexMap;
 
 use crate::condition::falsity;
+use crate::evidence::value_in;
 use crate::notes::{self, Broken};
 use crate::walk::{Suspect, bottom, claim, walk};
 use crate::witness::{Failure, simplest};
@@ -119,10 +120,16 @@ impl Witness<'_> {
         shown.map(|suspect| (suspect, true)).or(unsettled.map(|suspect| (suspect, false)))
     }
 
-    /// Asks the solver about a comparison that evaluation could not settle. `None` if that cannot tell either.
+    /// Whether a comparison that the walk could not settle fails. `None` if the solver cannot tell either.
     fn fails(self, prover: &mut Prover<'_>, suspect: &Suspect) -> Option<bool> {
         let terms = &mut prover.terms;
-        let comparison = terms.compare(suspect.direction, suspect.bound, self.trace.value(suspect.next));
+        let value = self.trace.value(suspect.next);
+        // The solver is not told the model's lists, so it may find a failure with other ones.
+        let number = |term| value_in(terms, self.model, term)?.as_number().cloned();
+        if let Some((bound, value)) = number(suspect.bound).zip(number(value)) {
+            return Some(suspect.direction.pick(bound > value, bound < value));
+        }
+        let comparison = terms.compare(suspect.direction, suspect.bound, value);
         let there = self.model.put_into(terms, comparison, |_| true).ok()?;
         let failure = prover.failure(suspect.direction, there).ok()?;
         match prover.solve(failure, Effort::Brief) {
