@@ -8,7 +8,8 @@ use heyvl_smt::engine::Model;
 use heyvl_syntax::deep;
 
 use crate::Evidence;
-use crate::evidence::{Binding, value_in};
+use crate::evidence::Binding;
+use crate::lists::value_in;
 
 /// The parts that are evaluated in all.
 const TRIES: usize = 2000;

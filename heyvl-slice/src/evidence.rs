@@ -4,7 +4,7 @@ use std::fmt;
 
 use heyvl_semantics::engine::Comparison;
 use heyvl_semantics::engine::core::Core;
-use heyvl_semantics::engine::terms::{Evaluation, Head, Interpretation, TermId, Terms};
+use heyvl_semantics::engine::terms::{Evaluation, TermId, Terms};
 use heyvl_semantics::engine::vp::{Step, StepId, Switches, Trace, vp};
 use heyvl_semantics::ir::{Expr, Stmt, Var};
 use heyvl_semantics::{Number, Value};
@@ -13,36 +13,11 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use crate::Run;
+use crate::lists::{WithLists, value_in};
 use crate::walk::claim;
 
 /// The state at a comparison has no more variables than this, beside those that were written.
 const UNWRITTEN: usize = 32;
-
-/// The value of a term in a model. Lists are computed with where the solver's own table has no answer.
-pub(crate) fn value_in(terms: &Terms, model: &Model, term: TermId) -> Option<Value> {
-    struct WithLists<'a>(&'a Model);
-
-    impl Interpretation for WithLists<'_> {
-        fn symbol(&self, terms: &Terms, symbol: TermId) -> Option<Value> {
-            let value = self.0.symbol(terms, symbol)?;
-            Some(
-                Some(self.0.exact(value.clone()))
-                    .filter(|exact| matches!(exact, Value::List(_)))
-                    .unwrap_or(value),
-            )
-        }
-
-        fn apply(&self, terms: &Terms, head: Head, arguments: &[Value]) -> Option<Value> {
-            self.0.apply(terms, head, arguments)
-        }
-    }
-
-    let computed = || Evaluation::new(terms, &WithLists(model)).value(term);
-    match Evaluation::new(terms, model).value(term) {
-        Some(opaque @ Value::Opaque(_)) => computed().or(Some(opaque)),
-        known => known.or_else(computed),
-    }
-}
 
 /// A variable with its value, to show and to compute with.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -135,7 +110,8 @@ impl Evidence {
             terms.initials().map(|(var, symbol)| (var.clone(), symbol)).filter(is_other).collect();
         let state =
             always.iter().chain(&others).map(|(var, symbol)| Binding::of(var.name(), terms, model, *symbol));
-        let mut evaluation = Evaluation::new(terms, model);
+        let lists = WithLists::new(model);
+        let mut evaluation = Evaluation::new(terms, &lists);
         Self {
             state: state.collect(),
             bound: evaluation.number(bound),

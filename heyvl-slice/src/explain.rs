@@ -3,7 +3,7 @@
 use heyvl_semantics::Number;
 use heyvl_semantics::engine::Comparison;
 use heyvl_semantics::engine::core::{Core, Op, Role, StmtId};
-use heyvl_semantics::engine::terms::{Evaluation, TermId};
+use heyvl_semantics::engine::terms::{Evaluation, Features};
 use heyvl_semantics::engine::vp::{Effect, Step, StepId, Switches, Trace, vp};
 use heyvl_semantics::ir::{Direction, Var};
 use heyvl_smt::engine::{Answer, Effort, Model, Prover};
@@ -11,10 +11,10 @@ use heyvl_syntax::Diagnostic;
 use indexmap::IndexMap;
 
 use crate::condition::falsity;
-use crate::evidence::value_in;
+use crate::lists::{WithLists, value_in};
 use crate::notes::{self, Broken};
 use crate::walk::{Suspect, bottom, claim, walk};
-use crate::witness::{Failure, simplest};
+use crate::witness::Failure;
 use crate::{Evidence, codes, runs};
 
 /// So many assertions of one slice get a note on their false conjunct, and so many are looked at.
@@ -100,7 +100,7 @@ impl Witness<'_> {
             core,
             evidence: &at_bound,
             is_boolean,
-            running: guard.and_then(|guard| Evaluation::new(&prover.terms, model).holds(guard)),
+            running: guard.and_then(|guard| value_in(&prover.terms, model, guard)?.as_bool()),
             is_reached: states == States::OnEntry && !broken.is_some_and(is_free),
         };
         let first = broken.map_or_else(|| bound.pre(), |stmt| bound.comparison(stmt));
@@ -123,17 +123,13 @@ impl Witness<'_> {
     /// Whether a comparison that the walk could not settle fails. `None` if the solver cannot tell either.
     fn fails(self, prover: &mut Prover<'_>, suspect: &Suspect) -> Option<bool> {
         let terms = &mut prover.terms;
-        let value = self.trace.value(suspect.next);
-        // The solver is not told the model's lists, so it may find a failure with other ones.
-        let number = |term| value_in(terms, self.model, term)?.as_number().cloned();
-        if let Some((bound, value)) = number(suspect.bound).zip(number(value)) {
-            return Some(suspect.direction.pick(bound > value, bound < value));
-        }
-        let comparison = terms.compare(suspect.direction, suspect.bound, value);
+        let comparison = terms.compare(suspect.direction, suspect.bound, self.trace.value(suspect.next));
         let there = self.model.put_into(terms, comparison, |_| true).ok()?;
+        // The solver is not told the model's lists and funcs, so it may find a failure with other ones.
+        let is_closed = terms.free_symbols([there]).is_empty() && !terms.has(there, Features::CALL);
         let failure = prover.failure(suspect.direction, there).ok()?;
         match prover.solve(failure, Effort::Brief) {
-            Answer::Sat(_) => Some(true),
+            Answer::Sat(_) => is_closed.then_some(true),
             Answer::Unsat(_) => Some(false),
             Answer::Unknown(_) => None,
         }
@@ -142,13 +138,13 @@ impl Witness<'_> {
     /// The value of the slice without switches. There the `havoc` of a loop whose checks are gone folds away.
     fn plain_value(self, prover: &mut Prover<'_>) -> Option<Number> {
         let trace = vp(&mut prover.terms, &self.core.without_pres(), &Switches::default()).ok()?;
-        Evaluation::new(&prover.terms, self.model).number(trace.vp())
+        value_in(&prover.terms, self.model, trace.vp())?.as_number().cloned()
     }
 
     /// The value that the counterexample's choices give at a step, if no other choices give a worse one.
     fn solved_value(self, prover: &mut Prover<'_>, step: StepId, direction: Direction) -> Option<Number> {
-        let term = self.trace.value(step);
-        let value = Evaluation::new(&prover.terms, self.model).following_extrema(direction).number(term)?;
+        let (term, lists) = (self.trace.value(step), WithLists::new(self.model));
+        let value = Evaluation::new(&prover.terms, &lists).following_extrema(direction).number(term)?;
         (!self.trace.has_sums() && runs::is_exact(prover, self.model, term, value.clone(), direction))
             .then_some(value)
     }
@@ -180,30 +176,18 @@ impl Witness<'_> {
     }
 }
 
-/// How a slice fails if each loop under induction is only checked in the state in which it is entered, and that
-/// variant of the slice. A reader can tell how such a state comes about.
-pub(crate) fn on_entry(
-    prover: &mut Prover<'_>,
-    slice: &Core,
-    preferred: Option<&Evidence>,
-) -> Option<(Core, Failure)> {
-    let invariants =
-        slice.reachable().filter(|&id| matches!(slice[id].comparison(), Some(Comparison::Invariant(_))));
+/// The variant of a slice in which the loops under induction, up to the one that `invariant` compares with, are
+/// only checked in the state in which they are entered. A reader can tell how such a state comes about. From
+/// `invariant` on it is the slice, so it has the same values there.
+pub(crate) fn on_entry(slice: &Core, invariant: StmtId) -> Core {
+    let invariants = slice
+        .reachable()
+        .filter(|&id| id <= invariant && matches!(slice[id].comparison(), Some(Comparison::Invariant(_))));
     let summaries = invariants.filter_map(|id| match &slice[slice[id].parent?].op {
         Op::Block(summary) => Some(summary),
         _ => None,
     });
-    let core =
-        slice.without(summaries.flatten().copied().filter(|&id| matches!(slice[id].op, Op::Havoc(..))));
-    // A switch that is always on makes an assertion keep its state.
-    let assertions = core.reachable().filter(|&id| matches!(core[id].op, Op::Assert(..)));
-    let (trace, formula) =
-        prover.failure_of(&core, &assertions.map(|id| (id, TermId::TRUE)).collect()).ok()?;
-    // A model has no value for a sample that was summed out.
-    (!trace.has_sums()).then_some(())?;
-    let Answer::Sat(model) = prover.solve(formula, Effort::Brief) else { return None };
-    let model = simplest(prover, &core, formula, *model, preferred);
-    Some((core, Failure { trace, formula, model }))
+    slice.without(summaries.flatten().copied().filter(|&id| matches!(slice[id].op, Op::Havoc(..))))
 }
 
 /// The state in which a side condition fails, and the words for it: " at x = 1: the variant is 1 but …".

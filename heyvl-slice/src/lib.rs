@@ -65,6 +65,7 @@ mod evidence;
 mod explain;
 mod findings;
 mod instance;
+mod lists;
 mod notes;
 mod options;
 mod oracle;

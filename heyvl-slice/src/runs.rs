@@ -12,6 +12,7 @@ use heyvl_smt::engine::{Answer, Effort, Model, Prover};
 use heyvl_syntax::{Span, deep};
 use rustc_hash::FxHashMap;
 
+use crate::lists::{WithLists, value_in};
 use crate::walk::successors;
 
 /// Runs are told apart until there are this many, or until they have this many samples.
@@ -78,8 +79,8 @@ pub(crate) fn breaking(
     direction: Direction,
     bound: &Number,
 ) -> Vec<Run> {
-    let terms = &prover.terms;
-    let evaluation = Evaluation::new(terms, model).following_extrema(direction);
+    let (terms, lists) = (&prover.terms, WithLists::new(model));
+    let evaluation = Evaluation::new(terms, &lists).following_extrema(direction);
     let mut explorer = Explorer { terms, core, trace, evaluation, varying: FxHashMap::default() };
     let Some(runs) = explorer.explore(start).and_then(|runs| pick(runs, direction, bound)) else {
         return Vec::new();
@@ -125,7 +126,7 @@ pub(crate) fn is_exact(
     direction: Direction,
 ) -> bool {
     let terms = &mut prover.terms;
-    if Evaluation::new(terms, model).value(term).is_some() {
+    if value_in(terms, model, term).is_some() {
         return true;
     }
     let Some(value) = terms.constant(&value.into()) else { return false };

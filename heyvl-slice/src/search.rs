@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::engine::core::{Core, Role};
+use heyvl_semantics::engine::core::{Core, Op, Role};
 use heyvl_semantics::engine::terms::TermId;
 use heyvl_semantics::engine::vp::{Switches, vp};
 use heyvl_semantics::engine::{Comparison, Dependencies, Program};
@@ -75,22 +75,23 @@ pub fn error_slices(
             slice.kind = SliceKind::Failing;
         }
         let inputs = program[proc].inputs();
-        let Account { start, at_bound, notes, broken } =
-            account(&mut oracle, &slice, selection, failure, inputs, preferred);
-        // A recursive call assumes the post, so there a stronger one may help.
-        let post_is_only_a_check = is_witness && dependencies.cycle(proc).next().is_none();
-        let has_cause = broken.is_some()
-            || notes.iter().any(|note| note.code() == codes::FAILED_CONDITION)
-            || selection.iter().any(|index| core[candidates.stmts[index][0]].role == Role::Generated);
-        let causes = notes::causes(oracle.prover, &slice, has_cause, post_is_only_a_check);
-        slice.notes.splice(0..0, notes.into_iter().chain(causes));
-        slice
-            .notes
-            .extend((oracle.trace.has_sums() && at_bound.runs().is_empty()).then(|| explain::no_runs(core)));
+        let account = account(&mut oracle, &slice, selection, failure, inputs, preferred);
+        if let Some(Account { start, at_bound, notes, broken }) = account {
+            // A recursive call assumes the post, so there a stronger one may help.
+            let post_is_only_a_check = is_witness && dependencies.cycle(proc).next().is_none();
+            let has_cause = broken.is_some()
+                || notes.iter().any(|note| note.code() == codes::FAILED_CONDITION)
+                || selection.iter().any(|index| core[candidates.stmts[index][0]].role == Role::Generated);
+            let causes = notes::causes(oracle.prover, &slice, has_cause, post_is_only_a_check);
+            slice.notes.splice(0..0, notes.into_iter().chain(causes));
+            let has_no_runs = oracle.trace.has_sums() && at_bound.runs().is_empty();
+            slice.notes.extend(has_no_runs.then(|| explain::no_runs(core)));
+            (slice.evidence, slice.broken_bound) = (Some(start), Some(at_bound));
+        }
         if options.drops_assignments {
             drop_assignments(oracle.prover, &mut slice);
         }
-        slices.push(Slice { evidence: Some(start), broken_bound: Some(at_bound), ..slice });
+        slices.push(slice);
 
         if slices.len() >= options.max_errors || oracle.prover.terms.budget().with_reserve().check().is_err()
         {
@@ -113,8 +114,8 @@ fn with_guards_as_choices(prover: &mut Prover<'_>, core: &Core) -> Option<(Arc<C
     Some((core.into(), Failure { trace, formula, model: *model }))
 }
 
-/// Explains a slice by its simplest counterexample. Where an invariant fails, that is one with a state in which the
-/// loop starts, if there is any.
+/// Explains a slice by its simplest counterexample, if it has one. Where an invariant fails, that is one with a state
+/// in which the loop starts, if there is any.
 fn account(
     oracle: &mut SolverOracle<'_, '_>,
     slice: &Slice,
@@ -122,12 +123,14 @@ fn account(
     whole: &Failure,
     inputs: &[Var],
     preferred: Option<&Evidence>,
-) -> Account {
+) -> Option<Account> {
     let core = &slice.core();
     let Some(model) = &oracle.simplest_witness(core, selection, preferred) else {
-        let witness = Witness { core: &slice.core, trace: &whole.trace, model: &whole.model };
+        // Less than the whole program need not fail where that does.
+        slice.removed.is_empty().then_some(())?;
+        let witness = Witness { core, trace: &whole.trace, model: &whole.model };
         let suspect = witness.broken_comparison(oracle.prover);
-        return witness.account(oracle.prover, suspect, inputs, States::OfProgram);
+        return Some(witness.account(oracle.prover, suspect, inputs, States::OfProgram));
     };
     let suspect = Witness { core, trace: &oracle.trace, model }.broken_comparison(oracle.prover);
     let only_lacks_checks = slice.removed.iter().all(|candidate| candidate.class() == Class::AssertLike);
@@ -135,19 +138,24 @@ fn account(
     let mut on_entry = || {
         let stmt = suspect.filter(|_| states == States::OfProgram)?.0.stmt;
         matches!(core[stmt].comparison(), Some(Comparison::Invariant(_))).then_some(())?;
+        let variant = &explain::on_entry(core, stmt);
+        // A switch that is always on makes an assertion keep its state.
+        let assertions = variant.reachable().filter(|&id| matches!(variant[id].op, Op::Assert(..)));
+        let switches = assertions.map(|id| (id, TermId::TRUE)).collect();
+        let (trace, formula) = &oracle.prover.failure_of(variant, &switches).ok()?;
+        // A model has no value for a sample that was summed out.
+        (!trace.has_sums()).then_some(())?;
+        // The start is the slice's and the broken bound the variant's, so one model must serve both.
         let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
-        let (variant, Failure { trace, model, .. }) = &explain::on_entry(oracle.prover, core, Some(&start))?;
+        let model = &oracle.witness_with(core, selection, *formula, &start)?;
+        let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
         let witness = Witness { core: variant, trace, model };
         let same = witness.broken_comparison(oracle.prover).filter(|(own, _)| own.stmt == stmt)?;
-        let entered = witness.account(oracle.prover, Some(same), inputs, States::OnEntry);
-        // The value at the start must be that of the slice, and not of its variant.
-        let model = oracle.simplest_witness(core, selection, Some(&entered.start))?;
-        let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, &model, inputs);
-        start.agrees_with(&entered.start).then_some(Account { start, ..entered })
+        Some(Account { start, ..witness.account(oracle.prover, Some(same), inputs, States::OnEntry) })
     };
-    on_entry().unwrap_or_else(|| {
+    Some(on_entry().unwrap_or_else(|| {
         Witness { core, trace: &oracle.trace, model }.account(oracle.prover, suspect, inputs, states)
-    })
+    }))
 }
 
 /// The verifying slice of a program that verifies, if one is asked for. With no time left, it is

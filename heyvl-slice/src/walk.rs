@@ -8,6 +8,8 @@ use heyvl_semantics::{Number, Rational};
 use heyvl_smt::engine::Model;
 use rustc_hash::FxHashSet;
 
+use crate::lists::WithLists;
+
 /// The bound that the pres claim together, and the step after them.
 pub(crate) fn claim(terms: &mut Terms, core: &Core, trace: &Trace) -> (TermId, StepId) {
     let (mut bound, mut at) = (TermId::top(core.direction()), Trace::START);
@@ -42,8 +44,9 @@ pub(crate) struct Walk {
 
 /// It does not go past an assumption that is shown to make the rest hold.
 pub(crate) fn walk(terms: &Terms, core: &Core, trace: &Trace, model: &Model, start: StepId) -> Walk {
+    let lists = WithLists::new(model);
     let [mut evaluation, mut of_bounds] = [core.direction(), core.direction().dual()]
-        .map(|direction| Evaluation::new(terms, model).following_extrema(direction));
+        .map(|direction| Evaluation::new(terms, &lists).following_extrema(direction));
     let (mut pending, mut seen) = (vec![start], FxHashSet::default());
     let (mut steps, mut suspects) = (Vec::new(), Vec::new());
     while let Some(step) = pending.pop() {

@@ -151,3 +151,24 @@ fn each_state_gives_the_values_beside_it() {
     }
     assert!(bounds >= 20 && conditions >= 8, "only {bounds} bounds and {conditions} conditions were checked");
 }
+
+#[test]
+fn a_variable_that_nothing_writes_has_one_value_in_a_slice() {
+    // Running the proc finds `b = true`, and the second error does not depend on `b`.
+    let text = "coproc main(k: UInt) -> (b: Bool, n: UInt) pre ite(k == 1, 3, ∞) post 9 * [b] {
+        @slice_never coassume !?(n <= 2)
+        @invariant(!?(n <= 2) ⊔ 9) while n >= 1 {
+            n = unif(1, 3)
+            @invariant(!?(n <= 2) ⊔ 1.5) while k > 1 { n = [!b] }
+            n = ite(n <= 2, n, 0)
+        }
+    }";
+    let report = Verifier::default().verify(&Program::from_source("case", text).unwrap());
+    let values = Vec::from_iter(
+        report.procs()[0]
+            .slices()
+            .iter()
+            .filter_map(|slice| slice.evidence()?.get("b").zip(slice.broken_bound()?.get("b"))),
+    );
+    assert!(values.len() >= 2 && values.iter().all(|(start, later)| start == later), "{values:?}");
+}

@@ -21,7 +21,7 @@ const FEATURES: &str = "Int) Real) / % → ← store( any( plain( again( axiom f
     @invariant( @k_induction( @unroll(";
 
 /// Z3 cannot decide a few of these programs, and would use all the time that it is given.
-const TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 2000 } else { 300 });
+pub(crate) const TIME: Duration = Duration::from_millis(if cfg!(debug_assertions) { 2000 } else { 300 });
 
 /// The verdict for a proc whose goal holds.
 fn verdict_of_a_proof(subject: &Subject) -> Verdict {

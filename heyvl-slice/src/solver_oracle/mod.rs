@@ -118,8 +118,25 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
         selection: &Selection,
         preferred: Option<&Evidence>,
     ) -> Option<Model> {
-        let (model, formula) = (self.witness(selection)?, self.failure_of(selection).ok()?);
+        let model = self.witness(selection)?;
+        let Ok(formula) = self.failure_of(selection) else { return Some(model) };
         let model = witness::simplest(self.prover, core, formula, model, preferred);
+        self.witnesses.insert(selection.clone(), model);
+        self.witness(selection)
+    }
+
+    /// One with small values that also makes `other` true, if that is found in a moment.
+    pub(crate) fn witness_with(
+        &mut self,
+        core: &Core,
+        selection: &Selection,
+        other: TermId,
+        preferred: &Evidence,
+    ) -> Option<Model> {
+        let own = self.failure_of(selection).ok()?;
+        let both = self.prover.terms.and(own, other);
+        let Answer::Sat(model) = self.prover.solve(both, Effort::Brief) else { return None };
+        let model = witness::simplest(self.prover, core, both, *model, Some(preferred));
         self.witnesses.insert(selection.clone(), model);
         self.witness(selection)
     }
