@@ -8,13 +8,14 @@ use heyvl_semantics::engine::terms::TermId;
 use heyvl_semantics::engine::vp::{Switches, vp};
 use heyvl_semantics::engine::{Comparison, Dependencies, Program};
 use heyvl_semantics::ir::{ProcId, Var};
-use heyvl_smt::engine::{Answer, Effort, Prover};
+use heyvl_smt::engine::{Answer, Effort, Model, Prover};
 use heyvl_syntax::Diagnostic;
 use rustc_hash::FxHashSet;
 
 use crate::candidates::{Candidates, Granularity, identity};
 use crate::engine::Failure;
 use crate::explain::{self, Account, States, Witness};
+use crate::lists::value_in;
 use crate::solver_oracle::SolverOracle;
 use crate::{
     Class, Evidence, Found, Goal, Guarantee, Instance, Oracle, Outcome, Selection, Slice, SliceKind,
@@ -146,12 +147,18 @@ fn account(
         // A model has no value for a sample that was summed out.
         (!trace.has_sums()).then_some(())?;
         // The start is the slice's and the broken bound the variant's, so one model must serve both.
-        let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
-        let model = &oracle.witness_with(core, selection, *formula, &start)?;
-        let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
-        let witness = Witness { core: variant, trace, model };
-        let same = witness.broken_comparison(oracle.prover).filter(|(own, _)| own.stmt == stmt)?;
-        Some(Account { start, ..witness.account(oracle.prover, Some(same), inputs, States::OnEntry) })
+        let entered = |oracle: &mut SolverOracle<'_, '_>, model: &Model| {
+            let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
+            let witness = Witness { core: variant, trace, model };
+            let same = witness.broken_comparison(oracle.prover).filter(|(own, _)| own.stmt == stmt)?;
+            Some(Account { start, ..witness.account(oracle.prover, Some(same), inputs, States::OnEntry) })
+        };
+        let serves = value_in(&oracle.prover.terms, model, *formula) == Some(true.into());
+        serves.then(|| entered(oracle, model)).flatten().or_else(|| {
+            let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
+            let model = oracle.witness_with(core, selection, *formula, &start)?;
+            entered(oracle, &model)
+        })
     };
     Some(on_entry().unwrap_or_else(|| {
         Witness { core, trace: &oracle.trace, model }.account(oracle.prover, suspect, inputs, states)
