@@ -4,7 +4,7 @@
     check_obligations.py [--timeout SECONDS] FOLDER
 
 Fails if cvc5 cannot read a file, or finds one satisfiable, so give it only those of verified procs.
-Prints those, and a count of each answer.
+Prints each file that is not proved, and a count of each answer.
 """
 
 import argparse

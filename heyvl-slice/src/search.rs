@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use heyvl_semantics::Stopped;
-use heyvl_semantics::engine::core::{Core, Op, Role};
+use heyvl_semantics::engine::core::{Core, Op, Role, StmtId};
 use heyvl_semantics::engine::terms::TermId;
 use heyvl_semantics::engine::vp::{Switches, vp};
 use heyvl_semantics::engine::{Comparison, Dependencies, Program};
@@ -17,6 +17,7 @@ use crate::engine::Failure;
 use crate::explain::{self, Account, States, Witness};
 use crate::lists::value_in;
 use crate::solver_oracle::SolverOracle;
+use crate::walk::Suspect;
 use crate::{
     Class, Evidence, Found, Goal, Guarantee, Instance, Oracle, Outcome, Selection, Slice, SliceKind,
     SliceOptions, Slicer, StatementKind, assignments, codes, findings, notes,
@@ -136,33 +137,48 @@ fn account(
     let suspect = Witness { core, trace: &oracle.trace, model }.broken_comparison(oracle.prover);
     let only_lacks_checks = slice.removed.iter().all(|candidate| candidate.class() == Class::AssertLike);
     let states = if only_lacks_checks { States::OfProgram } else { States::OfSlice };
-    let mut on_entry = || {
-        let stmt = suspect.filter(|_| states == States::OfProgram)?.0.stmt;
-        matches!(core[stmt].comparison(), Some(Comparison::Invariant(_))).then_some(())?;
-        let variant = &explain::on_entry(core, stmt);
-        // A switch that is always on makes an assertion keep its state.
-        let assertions = variant.reachable().filter(|&id| matches!(variant[id].op, Op::Assert(..)));
-        let switches = assertions.map(|id| (id, TermId::TRUE)).collect();
-        let (trace, formula) = &oracle.prover.failure_of(variant, &switches).ok()?;
-        // A model has no value for a sample that was summed out.
-        (!trace.has_sums()).then_some(())?;
-        // The start is the slice's and the broken bound the variant's, so one model must serve both.
-        let entered = |oracle: &mut SolverOracle<'_, '_>, model: &Model| {
-            let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
-            let witness = Witness { core: variant, trace, model };
-            let same = witness.broken_comparison(oracle.prover).filter(|(own, _)| own.stmt == stmt)?;
-            Some(Account { start, ..witness.account(oracle.prover, Some(same), inputs, States::OnEntry) })
-        };
-        let serves = value_in(&oracle.prover.terms, model, *formula) == Some(true.into());
-        serves.then(|| entered(oracle, model)).flatten().or_else(|| {
-            let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
-            let model = oracle.witness_with(core, selection, *formula, &start)?;
-            entered(oracle, &model)
-        })
+    if let Some((Suspect { stmt, .. }, _)) = suspect
+        && states == States::OfProgram
+        && matches!(core[stmt].comparison(), Some(Comparison::Invariant(_)))
+        && let Some(account) = account_on_entry(oracle, core, selection, model, stmt, inputs)
+    {
+        return Some(account);
+    }
+    Some(Witness { core, trace: &oracle.trace, model }.account(oracle.prover, suspect, inputs, states))
+}
+
+/// Explains the slice `core` by a counterexample that breaks `invariant` in a state in which its loop starts. That is
+/// `model` if it does so, or else one that starts like it if there is any.
+fn account_on_entry(
+    oracle: &mut SolverOracle<'_, '_>,
+    core: &Core,
+    selection: &Selection,
+    model: &Model,
+    invariant: StmtId,
+    inputs: &[Var],
+) -> Option<Account> {
+    let variant = &explain::on_entry(core, invariant);
+    // A switch that is always on makes an assertion keep its state.
+    let assertions = variant.reachable().filter(|&id| matches!(variant[id].op, Op::Assert(..)));
+    let switches = assertions.map(|id| (id, TermId::TRUE)).collect();
+    let (trace, formula) = &oracle.prover.failure_of(variant, &switches).ok()?;
+    // A model has no value for a sample that was summed out.
+    (!trace.has_sums()).then_some(())?;
+    let at_invariant = |prover: &mut Prover<'_>, model: &Model| {
+        let witness = Witness { core: variant, trace, model };
+        let same = witness.broken_comparison(prover).filter(|(own, _)| own.stmt == invariant)?;
+        Some(witness.account(prover, Some(same), inputs, States::OnEntry))
     };
-    Some(on_entry().unwrap_or_else(|| {
-        Witness { core, trace: &oracle.trace, model }.account(oracle.prover, suspect, inputs, states)
-    }))
+    // The start is the slice's and the broken bound the variant's, so one model must serve both.
+    let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
+    if value_in(&oracle.prover.terms, model, *formula) == Some(true.into())
+        && let Some(account) = at_invariant(oracle.prover, model)
+    {
+        return Some(Account { start, ..account });
+    }
+    let model = &oracle.witness_with(core, selection, *formula, &start)?;
+    let start = Evidence::at_start(&mut oracle.prover.terms, core, &oracle.trace, model, inputs);
+    Some(Account { start, ..at_invariant(oracle.prover, model)? })
 }
 
 /// The verifying slice of a program that verifies, if one is asked for. With no time left, it is

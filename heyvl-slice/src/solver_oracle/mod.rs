@@ -120,9 +120,7 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
     ) -> Option<Model> {
         let model = self.witness(selection)?;
         let Ok(formula) = self.failure_of(selection) else { return Some(model) };
-        let model = witness::simplest(self.prover, core, formula, model, preferred);
-        self.witnesses.insert(selection.clone(), model);
-        self.witness(selection)
+        self.keep_simplest(core, selection, formula, model, preferred)
     }
 
     /// One with small values that also makes `other` true, if that is found in a moment.
@@ -136,7 +134,19 @@ impl<'a, 'p> SolverOracle<'a, 'p> {
         let own = self.failure_of(selection).ok()?;
         let both = self.prover.terms.and(own, other);
         let Answer::Sat(model) = self.prover.solve(both, Effort::Brief) else { return None };
-        let model = witness::simplest(self.prover, core, both, *model, Some(preferred));
+        self.keep_simplest(core, selection, both, *model, Some(preferred))
+    }
+
+    /// Gives a model of `formula` small values, and makes it the witness of a selection.
+    fn keep_simplest(
+        &mut self,
+        core: &Core,
+        selection: &Selection,
+        formula: TermId,
+        model: Model,
+        preferred: Option<&Evidence>,
+    ) -> Option<Model> {
+        let model = witness::simplest(self.prover, core, formula, model, preferred);
         self.witnesses.insert(selection.clone(), model);
         self.witness(selection)
     }
